@@ -1,0 +1,1 @@
+"""An informed source separation codec."""

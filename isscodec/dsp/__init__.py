@@ -1,0 +1,1 @@
+"""Signal processing that several parts share. Nothing here opens a file or prints."""

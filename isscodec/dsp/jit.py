@@ -1,0 +1,42 @@
+"""Loops that NumPy cannot vectorise, compiled by numba and cached on disk. Importing this takes 0.3 s."""
+
+from __future__ import annotations
+
+import logging
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core import event
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+log = logging.getLogger(__name__)
+
+
+def kernel(function: Function) -> Function:
+    """Compile `function` at its first call. It runs without the GIL, and divides as NumPy does."""
+    try:
+        return cast(Function, numba.njit(function, nogil=True, error_model="numpy", cache=True))
+    except RuntimeError:  # no folder is writable, so each run compiles anew
+        return cast(Function, numba.njit(function, nogil=True, error_model="numpy"))
+
+
+def inlined(function: Function) -> Function:
+    """A step of a kernel's inner loop, where a call would cost more than the work."""
+    return cast(Function, numba.njit(function, nogil=True, error_model="numpy", inline="always"))
+
+
+class _CompilationNotice(event.Listener):
+    told = False
+
+    def on_start(self, started: event.Event) -> None:
+        if not self.told and started.data["dispatcher"].py_func.__module__.startswith("isscodec."):
+            self.told = True
+            log.info("Compiling for this machine, which takes a moment on a first run.")
+
+    def on_end(self, ended: event.Event) -> None:
+        pass
+
+
+event.register("numba:compile", _CompilationNotice())

@@ -1,0 +1,1 @@
+"""Files: audio, stem folders, carriers and MIDI."""
