@@ -1,0 +1,89 @@
+"""The command line: arguments, progress and messages. The work itself is the library's.
+
+Each command lives in the module of its name, and imports the library only once it runs, so that help comes at once.
+"""
+
+from __future__ import annotations
+
+import os
+import signal
+import sys
+from importlib import import_module
+from typing import NoReturn
+
+import click
+
+from isscodec.cli.terminal import notices_on_stderr, say
+from isscodec.errors import IsscodecError
+
+COMMANDS = {
+    "demo": "Make a short song, encode it, decode it and remix it.",
+    "encode": "Write side information for a song's stems.",
+    "decode": "Recover the stems from a mix and its side information.",
+    "remix": "Write the mix with stems louder, quieter, muted or moved.",
+    "play": "Open a mixer for a song in the browser.",
+    "info": "Describe side information, and check it for damage.",
+    "embed": "Put side information inside an audio file.",
+    "separate": "Split a mix that has no side information.",
+    "align": "Align a MIDI score with a recording.",
+    "eval": "Score estimated stems against the true ones.",
+    "sweep": "Measure quality against bitrate on a dataset.",
+    "batch": "Encode every song of a dataset.",
+}
+SIGNAL_EXIT_BASE = 128  # a shell reports death by signal n as 128 + n
+
+
+class LazyGroup(click.Group):
+    """Loads a command's module only when that command is asked for."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        return import_module(f"{__name__}.{cmd_name}").command if cmd_name in COMMANDS else None
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section("Commands"):
+            formatter.write_dl(list(COMMANDS.items()))
+
+
+@click.group(cls=LazyGroup, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+@click.version_option(package_name="isscodec", message="%(prog)s %(version)s")
+def group() -> None:
+    """Stems from a stereo mix and a little side information. To see it work, run: isscodec demo"""
+
+
+def main(arguments: list[str] | None = None) -> NoReturn:
+    """Run one command, and exit with its status."""
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # blocks already run on every core
+    for name in ("SIGTERM", "SIGHUP"):
+        if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) == signal.SIG_DFL:
+            signal.signal(getattr(signal, name), _unwind)
+    sys.exit(run(arguments))
+
+
+def run(arguments: list[str] | None = None) -> int:
+    """Run one command. A failure becomes a sentence on stderr and a status other than 0."""
+    try:
+        with notices_on_stderr():
+            status = group.main(arguments, prog_name="isscodec", standalone_mode=False)
+    except click.ClickException as mistake:
+        mistake.show()
+        return mistake.exit_code
+    except click.Abort:
+        say("Interrupted.")
+        return SIGNAL_EXIT_BASE + signal.SIGINT
+    except IsscodecError as error:
+        say(f"Error: {error}")
+    except OSError as error:
+        say(f"Error: {f'{error.filename}: ' if error.filename else ''}{error.strerror or error}.")
+    except MemoryError:
+        say("Error: memory ran out; close other programs, or set ISSCODEC_THREADS=1.")
+    else:
+        return status or 0
+    return 1
+
+
+def _unwind(number: int, _frame: object) -> NoReturn:
+    """Leave by an exception, so that unfinished outputs are removed on the way."""
+    raise SystemExit(SIGNAL_EXIT_BASE + number)
