@@ -1,0 +1,95 @@
+"""Whatever FFmpeg can decode, through PyAV: the parts that its readers share, and the reader of last resort."""
+
+from __future__ import annotations
+
+import tempfile
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from typing import BinaryIO
+
+import av
+import numpy as np
+from av.container import InputContainer
+
+from isscodec.dsp.audio import Samples
+from isscodec.errors import InputError, OutputError
+from isscodec.media.formats import riff
+from isscodec.media.limits import check_layout, check_length, clock
+from isscodec.media.readers.pcm import PcmSignal
+
+# Playlists and the like are left out: they would have FFmpeg open other files or addresses.
+DEMUXERS = "aac,ac3,aiff,ape,asf,au,caf,eac3,flac,matroska,mov,mp3,ogg,tta,w64,wav,wv"
+
+
+def not_audio(label: object) -> InputError:
+    return InputError(f"{label} is not audio in a known format, or its header is damaged; export it as WAV or FLAC.")
+
+
+@contextmanager
+def open_track(path: Path, track: int) -> Iterator[tuple[InputContainer, av.AudioStream]]:
+    """The file and its audio stream number `track`, with the other streams switched off."""
+    try:
+        container = av.open(f"file:{path}", metadata_errors="replace", container_options={"format_whitelist": DEMUXERS})
+    except (av.FFmpegError, ValueError) as error:
+        raise not_audio(path) from error
+    with container:
+        if track >= len(container.streams.audio) or container.streams.audio[track].codec_context is None:
+            raise not_audio(path)
+        wanted = container.streams.audio[track]
+        for stream in container.streams:
+            if stream is not wanted:
+                stream.discard = av.stream.Discard.all
+        yield container, wanted
+
+
+def to_samples(frame: av.AudioFrame) -> Samples:
+    """A decoded frame of any sample format as (frames, channels), with full scale at 1."""
+    values = frame.to_ndarray()
+    values = values.T if frame.format.is_planar else values.reshape(frame.samples, -1)
+    if values.dtype.kind == "f":
+        return values.astype(np.float32, copy=False)
+    full_scale = 2.0 ** (8 * values.itemsize - 1)
+    return values.astype(np.float32) / full_scale - (1 if values.dtype.kind == "u" else 0)
+
+
+def decode_whole(path: Path, track: int, label: str) -> PcmSignal:
+    """Decode into a temporary file, for formats in which no sample can be found without those before it."""
+    with ExitStack() as unless_done, open_track(path, track) as (container, stream):
+        try:
+            spool = unless_done.enter_context(tempfile.TemporaryFile())
+            samplerate, channels = _spool(container, stream, spool, label)
+            spool.flush()
+        except OSError as error:
+            raise OutputError(
+                f"{label} cannot be unpacked into {tempfile.gettempdir()} ({error.strerror}); "
+                "make room there, or point TMPDIR at another folder."
+            ) from error
+        unless_done.pop_all()
+    return PcmSignal(spool, label, riff.SampleFormat(riff.FLOAT, channels, samplerate, 4 * channels), 0, spool.tell())
+
+
+def _spool(container: InputContainer, stream: av.AudioStream, spool: BinaryIO, label: str) -> Sequence[int]:
+    """Write the stream's samples, and return their rate and channels."""
+    layout, frames = None, 0
+    try:
+        for frame in container.decode(stream):
+            if layout is None:
+                layout = frame.sample_rate, frame.layout.nb_channels
+                check_layout(label, *layout)
+            elif layout != (frame.sample_rate, frame.layout.nb_channels):
+                raise InputError(
+                    f"{label} changes its sample rate or channels at {clock(frames, layout[0])}; convert it to WAV."
+                )
+            frames += frame.samples
+            check_length(label, layout[0], frames)
+            spool.write(to_samples(frame).astype("<f4", copy=False).tobytes())
+    except av.FFmpegError as error:
+        if layout is None:
+            raise not_audio(label) from error
+        raise InputError(
+            f"{label} is damaged or cut short near {clock(frames, layout[0])}; export or copy it again."
+        ) from error
+    if layout is None:
+        raise InputError(f"{label} holds no audio; export it again.")
+    return layout
