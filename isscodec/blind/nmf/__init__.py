@@ -1,0 +1,1 @@
+"""Separation by non-negative matrix factorisation, with the components grouped into sources."""
