@@ -1,0 +1,127 @@
+"""Learning the filters from a few spans of the song, in turn with the gain over time."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from isscodec.codec.fit.filters import Filters, filter_frames
+from isscodec.codec.fit.gain import fit_gain, knot_frames
+from isscodec.codec.fit.regression import Regression, hat_weights, spaced_knots
+from isscodec.codec.fit.report import decibels
+from isscodec.codec.fit.sources import Sources, energy, probe_starts
+from isscodec.dsp.audio import Samples, Signal
+from isscodec.dsp.stft import Stft
+
+PROBES = 12
+PROBE_TAPS = 5  # a probe's length in filter lengths: about a second
+# Knots of a response: the least distance in bins of 5 Hz, the ratio of neighbours, and the greatest distance.
+COARSE = (8, 2.0, 512)
+MEDIUM = (2, 2 ** (1 / 4), 64)
+FINE = (1, 2 ** (1 / 16), 64)
+MOST_ROUNDS = 10
+LEAST_PROGRESS_DB = 0.2  # a round that gains less is the last
+ENOUGH_DB = 55.0  # far past what the codec keeps
+BUS_DB = 35.0  # stems that one filter explains this well went through a common bus
+OWN_FILTERS_DB = 1.5  # what a filter for each stem must gain, on spans that it has not seen, to be believed
+HELD_OUT = 4  # one probe in this many is kept for that test
+
+
+@dataclass(frozen=True)
+class Estimate:
+    filters: Filters
+    explained_db: float
+
+
+def estimate_filters(sources: Sources, master: Signal) -> Estimate:
+    """One filter for all stems, or one for each if the master was mixed from raw tracks."""
+    taps = filter_frames(master.samplerate)
+    span = PROBE_TAPS * taps
+    starts = probe_starts(master, span, PROBES)
+    plain = Filters.plain(master.channels, sources.channels, taps)
+    bus = _Probes(sources, master, starts, span, apart=False)
+    common = bus.refined(bus.levelled(plain), FINE)
+    if common.explained_db > BUS_DB or len(sources.stems) == 1 or len(starts) < 2:
+        return common
+
+    unseen = starts[1::HELD_OUT]
+    seen, tested = (
+        _Probes(sources, master, part, span, apart=True) for part in (sorted({*starts} - {*unseen}), unseen)
+    )
+    each = Filters(common.filters.responses.repeat(len(sources.stems), 0))
+    own = seen.step(seen.step(each, None).filters, COARSE).filters
+    own = seen.refined(own, MEDIUM).filters
+    if tested.explained_db(own) < tested.explained_db(each) + OWN_FILTERS_DB:
+        return common
+    return _Probes(sources, master, starts, span, apart=True).refined(own, MEDIUM)
+
+
+class _Probes:
+    """Spans of the master, and of the stems either `apart` or summed."""
+
+    def __init__(self, sources: Sources, master: Signal, starts: list[int], span: int, *, apart: bool) -> None:
+        self._sources, self._master, self._starts, self._span, self._apart = sources, master, starts, span, apart
+        self._sums: dict[int, Samples] = {}  # stems that are apart are read anew, as 64 would not fit in memory
+
+    def levelled(self, filters: Filters) -> Filters:
+        """`filters` at the master's level and polarity, from which the gain over time can start."""
+        fitted = wanted = product = 0.0
+        for _, total, master in self._filtered(filters):
+            fitted, wanted = fitted + energy(total), wanted + energy(master)
+            product += float(np.einsum("cf,cf", total, master))
+        return Filters(filters.responses * np.copysign(np.sqrt(wanted / fitted), product)) if fitted else filters
+
+    def refined(self, filters: Filters, spacing: tuple[float, float, float]) -> Estimate:
+        """Alternate between gain and filters until little more is gained."""
+        last = self.step(filters, COARSE)
+        for _ in range(MOST_ROUNDS):
+            before, last = last, self.step(last.filters, spacing)
+            if last.explained_db > ENOUGH_DB or (_ and last.explained_db < before.explained_db + LEAST_PROGRESS_DB):
+                break
+        return last
+
+    def step(self, filters: Filters, spacing: tuple[float, float, float] | None) -> Estimate:
+        """Better filters, and how well the given ones did. With no `spacing`, only their levels change.
+
+        Regressing what is left, not the master itself, frees the result of the bias of short windows.
+        """
+        count, outputs, inputs, bins = filters.responses.shape
+        hats = hat_weights(spaced_knots(bins, *spacing)) if spacing else np.ones((1, bins), np.float32)
+        regression, stft = Regression(hats, count * inputs, outputs), Stft(filters.taps // 2, overlap=2)
+        wanted = left = 0.0
+        for dry, total, master in self._filtered(filters):
+            gain = self._gain(total, master)
+            error = master - gain * total
+            wanted, left = wanted + energy(master), left + energy(error)
+            rows = np.concatenate([dry.reshape(count * inputs, -1) * gain.mean(0), error])
+            regression.add(stft.forward(rows.T)[:, 1:-1])
+        change: NDArray[np.complex128] = regression.solve().reshape(outputs, count, inputs, bins).swapaxes(0, 1)
+        return Estimate(Filters(filters.responses + (change if spacing else change.real)), decibels(wanted, left))
+
+    def explained_db(self, filters: Filters) -> float:
+        wanted = left = 0.0
+        for _, total, master in self._filtered(filters):
+            wanted, left = wanted + energy(master), left + energy(master - self._gain(total, master) * total)
+        return decibels(wanted, left)
+
+    def _gain(self, total: Samples, master: Samples) -> Samples:
+        return fit_gain(total, master, knot_frames(self._master.samplerate))
+
+    def _filtered(self, filters: Filters) -> Iterator[tuple[Samples, Samples, Samples]]:
+        """For each probe: the stems (filters, inputs, span), their filtered sum and the master (outputs, span)."""
+        for start in self._starts:
+            first, last = filters.input_span(start, start + self._span)
+            dry = self._dry(first, last)
+            total = np.sum([filters.apply(index, stem) for index, stem in enumerate(dry)], axis=0)
+            master = np.ascontiguousarray(self._master.read(start, start + self._span).T)
+            yield dry[..., start - first : start - first + self._span], total, master
+
+    def _dry(self, start: int, stop: int) -> Samples:
+        if self._apart:
+            return np.stack(list(self._sources.planar(start, stop)))
+        if start not in self._sums:
+            self._sums[start] = np.sum(list(self._sources.planar(start, stop)), axis=0, keepdims=True)
+        return self._sums[start]

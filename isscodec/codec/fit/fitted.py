@@ -1,0 +1,84 @@
+"""The fitted stems, computed in segments on a fixed grid so that every read of a frame agrees."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from isscodec.codec.block_cache import BlockCache
+from isscodec.codec.fit.report import FitReport, Tally
+from isscodec.codec.fit.sources import Sources, StemSum, energy
+from isscodec.dsp.audio import Samples, Signal, Stems
+from isscodec.dsp.sharing import share_remainder
+from isscodec.dsp.threads import thread_count
+
+if TYPE_CHECKING:
+    from isscodec.codec.fit.filters import Filters
+
+SEGMENT_FRAMES = 1 << 16
+SEGMENT_VALUES = 1 << 21  # with many stems, segments shorten to hold about this many samples
+SHORTEST_SEGMENT = 1 << 14
+CACHE_BYTES = 64 << 20
+CACHED_PER_THREAD = 3  # the segments that one block of the encoder touches
+DITHER = 4 / 2**30  # the power that one 16-bit file may add: shaped dither, 2 steps rms
+INAUDIBLE = 1e-6  # an error under this share of the master's energy is not worth a fit: -60 dB
+MOST_DITHER = 1e-3  # a greater share is never put down to dither, however quiet the song
+
+
+def within_dither(error: float, master: Samples, stems: int, *, level: float) -> bool:
+    """Whether rounding can explain the energy `error` in a span of a master whose usual power is `level`."""
+    return error <= INAUDIBLE * energy(master) + master.size * min((stems + 1) * DITHER, MOST_DITHER * level)
+
+
+class FittedStems(Stems):
+    """Stems on the timeline and channels of `mix`, which sum to it.
+
+    With no `filters` the stems are expected to sum to `mix` as they are, and only a segment where they
+    do not (a fade, a few limited peaks) is fitted. `remainder` names a last stem that takes what is left.
+    """
+
+    def __init__(
+        self, names: tuple[str, ...], sources: Sources, mix: Signal, filters: Filters | None, tally: Tally
+    ) -> None:
+        self.names, self.mix = names, mix
+        self.samplerate, self.channels, self.frames = mix.samplerate, mix.channels, mix.frames
+        self._sources, self._filters, self._tally = sources, filters, tally
+        self._keeps_remainder = len(names) > len(sources.stems)
+        width = len(names) * mix.channels
+        self._length = int(np.clip(1 << int(np.log2(SEGMENT_VALUES / width)), SHORTEST_SEGMENT, SEGMENT_FRAMES))
+        capacity = CACHE_BYTES // (width * self._length * np.float32().itemsize)
+        self._cache = BlockCache(self._segment, min(capacity, CACHED_PER_THREAD * (thread_count() + 1)))
+
+    @property
+    def report(self) -> FitReport:
+        """Of the whole song once all of it has been read; until then, of the spans that the fit was made on."""
+        return self._tally.report
+
+    def _read(self, start: int, stop: int) -> Samples:
+        if isinstance(self.mix, StemSum):
+            return self._sources.stacked(start, stop, self.channels)
+        numbers = range(start // self._length, (stop - 1) // self._length + 1)
+        parts = [
+            segment[:, max(start - number * self._length, 0) : stop - number * self._length]
+            for number, segment in zip(numbers, self._cache.blocks(numbers), strict=True)
+        ]
+        return np.concatenate(parts, axis=1)
+
+    def _segment(self, number: int) -> Samples:
+        start, stop = number * self._length, min((number + 1) * self._length, self.frames)
+        master, exact = self.mix.read(start, stop), False
+        if self._filters is None:
+            stems = self._sources.stacked(start, stop, self.channels)
+            left = energy(master - stems.sum(0))
+            exact = within_dither(left, master, len(stems), level=self._tally.level)
+        if not exact:
+            from isscodec.codec.fit.chain import mastered  # SciPy is slow to import, and an exact sum needs none
+
+            stems, left = mastered(
+                self._sources, self._filters, self.mix, start, stop, by_band=not self._keeps_remainder
+            )
+        self._tally.add(start, stop, energy(master), left, exact=exact)
+        if self._keeps_remainder:
+            return np.concatenate([stems, (master - stems.sum(0))[None]])
+        return stems if exact and not left else share_remainder(stems, master)

@@ -1,0 +1,87 @@
+"""Telling the user how the fit went."""
+
+from __future__ import annotations
+
+import logging
+import math
+import threading
+from dataclasses import dataclass, replace
+
+from isscodec.dsp.audio import Signal
+
+BEST_DB = 150.0  # the precision of 32-bit samples
+POOR_DB = 15.0  # mastering chains leave less than this, even with a multiband compressor
+POOR_PASSAGE_DB = 9.0  # the same for one segment, against its own level or the song's if that is higher
+REMAINDER_ADVICE = "If a stem is missing, add it, or keep what is left as a stem of its own with --remainder NAME."
+
+log = logging.getLogger(__name__)
+
+
+def decibels(signal: float, error: float) -> float:
+    """The ratio of two energies, kept finite."""
+    if not (signal and error):
+        return -BEST_DB if error else BEST_DB
+    return min(10 * math.log10(signal / error), BEST_DB)
+
+
+@dataclass(frozen=True)
+class FitReport:
+    """How the stems relate to the master. `str` gives a sentence for the user."""
+
+    exact: bool  # the master is the sum of the stems, to within dither
+    explained_db: float  # the master's energy over that of what the filters and the gain leave
+    delay: int = 0  # frames by which the master is later than the stems
+    own_filters: bool = False  # each stem has a filter of its own, as raw tracks need
+
+    def __str__(self) -> str:
+        if self.exact:
+            return "The mix is the sum of the stems."
+        filters = ", each with a filter of its own" if self.own_filters else ""
+        shift = f", which is {abs(self.delay)} samples {'later' if self.delay > 0 else 'earlier'}" if self.delay else ""
+        return f"Fitted the stems to the mix{shift}{filters}: they explain it to {self.explained_db:.1f} dB."
+
+
+class Tally:
+    """Brings a report up to date as segments are fitted, and warns once of a poor fit.
+
+    A stem that plays only one solo can slip between the probes, so the last word comes with the last segment.
+    """
+
+    def __init__(self, report: FitReport, master: Signal, level: float, *, warns: bool) -> None:
+        self.report, self.level = report, level  # `level` is the master's usual power
+        self._master, self._warns, self._lock = master, warns, threading.Lock()
+        self._seen: set[int] = set()
+        self._frames, self._wanted, self._left, self._exact = 0, 0.0, 0.0, True
+        self._worst = (BEST_DB, 0)
+        if report.explained_db < POOR_DB:
+            self._warn(report.explained_db, "")
+
+    def add(self, start: int, stop: int, wanted: float, left: float, *, exact: bool) -> None:
+        """Count a segment by the energies of the master and of what the fit left of it."""
+        with self._lock:
+            if start in self._seen:
+                return
+            self._seen.add(start)
+            self._frames += stop - start
+            self._wanted, self._left, self._exact = self._wanted + wanted, self._left + left, self._exact and exact
+            usual = self.level * (stop - start) * self._master.channels
+            self._worst = min(self._worst, (decibels(max(wanted, usual), left), start))
+            if self._frames == self._master.frames:
+                self._conclude()
+
+    def _conclude(self) -> None:
+        self.report = replace(self.report, exact=self._exact, explained_db=decibels(self._wanted, self._left))
+        worst_db, start = self._worst
+        if worst_db < POOR_PASSAGE_DB:
+            minutes, seconds = divmod(start // self._master.samplerate, 60)
+            self._warn(worst_db, f" near {minutes}:{seconds:02}")
+        elif self.report.explained_db < POOR_DB:
+            self._warn(self.report.explained_db, "")
+
+    def _warn(self, explained_db: float, where: str) -> None:
+        if self._warns:
+            self._warns = False
+            log.warning(
+                "The stems explain %s only to %.1f dB%s, and the rest is shared among them. %s",
+                *(self._master.label, explained_db, where, REMAINDER_ADVICE),
+            )
