@@ -1,0 +1,45 @@
+"""Decode each block once, however many threads and small reads ask for it."""
+
+from __future__ import annotations
+
+import threading
+from collections import OrderedDict
+from collections.abc import Callable
+
+from isscodec.dsp.audio import Samples
+
+
+class _Slot:
+    def __init__(self) -> None:
+        self.busy = threading.Lock()
+        self.samples: Samples | None = None
+
+
+class BlockCache:
+    """The most recently used blocks. A block is decoded by the first thread that needs it."""
+
+    def __init__(self, decode: Callable[[int], Samples], capacity: int) -> None:
+        self._decode, self._capacity = decode, capacity
+        self._slots: OrderedDict[int, _Slot] = OrderedDict()
+        self._lock = threading.Lock()
+
+    def blocks(self, numbers: range) -> list[Samples]:
+        """These blocks. Free ones are decoded first, so that neighbouring readers work side by side."""
+        slots = {number: self._slot(number) for number in numbers}
+        for number, slot in slots.items():
+            if not slot.busy.locked():
+                self._fill(number, slot)
+        return [self._fill(number, slot) for number, slot in slots.items()]
+
+    def _slot(self, number: int) -> _Slot:
+        with self._lock:
+            self._slots[number] = slot = self._slots.pop(number, None) or _Slot()
+            if len(self._slots) > self._capacity:
+                self._slots.popitem(last=False)
+            return slot
+
+    def _fill(self, number: int, slot: _Slot) -> Samples:
+        with slot.busy:
+            if slot.samples is None:
+                slot.samples = self._decode(number)
+            return slot.samples

@@ -1,0 +1,89 @@
+"""The encoder's block loop: stems are fitted to the mix, coded by a profile, and put in the container."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from functools import partial
+from numbers import Real
+from typing import BinaryIO
+
+from isscodec.codec.fit import fit_stems
+from isscodec.codec.locate import fingerprint
+from isscodec.codec.profiles import load_profile, options_of
+from isscodec.codec.rate import RatePlan, kbps_of
+from isscodec.container.header import Header, song_fault
+from isscodec.container.profile import BlockEncoder, Shape
+from isscodec.container.writer import write_container
+from isscodec.dsp.audio import Progress, Signal, Stems
+from isscodec.errors import InputError
+
+
+@dataclass(frozen=True)
+class Coding:
+    """How to code a song. Making one checks it, so that a mistake shows before any long work."""
+
+    profile: str = "hybrid"
+    kbps: float | None = None
+    remainder: str | None = None
+    options: Mapping[str, object] = field(default_factory=dict)  # the profile's own
+
+    def __post_init__(self) -> None:
+        if self.kbps is not None and not (isinstance(self.kbps, Real) and 0 < float(self.kbps) < math.inf):
+            raise InputError(f"The rate is {self.kbps!r}; give a number of kbps above zero, for all stems together.")
+        known = options_of(load_profile(self.profile).encoder)
+        if unknown := [name for name in self.options if name not in known]:
+            way_out = f"it has {', '.join(known)}" if known else "leave it out, or use the parametric profile"
+            raise InputError(f"The {self.profile} profile has no option {unknown[0]!r}; {way_out}.")
+
+
+@dataclass(frozen=True)
+class Report:
+    """What an encoder achieved."""
+
+    profile: str
+    size: int  # of the side information, in bytes
+    kbps: float  # all stems and headers together
+    estimated_sdr: dict[str, float | None]  # in dB for each stem, or None for a silent one
+    fit: str  # how the stems relate to the mix, as a sentence
+
+
+def encode_song(
+    stems: Mapping[str, Signal], master: Signal | None, coding: Coding, out: BinaryIO, progress: Progress | None = None
+) -> Report:
+    """Write the side information of `stems` to `out`. Without a master, the mix is their sum."""
+    _check_limits(stems, master, coding.remainder)
+    fitted = fit_stems(stems, master, remainder=coding.remainder)
+    shape = Shape(fitted.samplerate, fitted.channels, fitted.frames, len(fitted.names), fitted.samplerate)
+    header = Header(coding.profile, shape, fitted.names, b"", fingerprint(fitted.mix))
+    encoder = _start_encoder(fitted, header, coding)
+    header = replace(header, shape=replace(shape, block_frames=encoder.block_frames), settings=encoder.settings)
+    size = write_container(out, header, _payloads(encoder, header.shape.blocks, progress))
+    sdr = dict(zip(fitted.names, encoder.estimated_sdr(), strict=True))
+    return Report(coding.profile, size, kbps_of(size, shape.frames / shape.samplerate), sdr, str(fitted.report))
+
+
+def _check_limits(stems: Mapping[str, Signal], master: Signal | None, remainder: str | None) -> None:
+    if not stems:
+        raise InputError("There are no stems to encode; give at least one.")
+    mix = master or max(stems.values(), key=lambda stem: stem.frames)
+    names = (*stems, *([] if remainder is None else [remainder]))
+    if fault := song_fault(mix.samplerate, mix.channels, mix.frames, names):
+        raise InputError(f"The song cannot be encoded: {fault}.")
+
+
+def _start_encoder(stems: Stems, header: Header, coding: Coding) -> BlockEncoder:
+    start = partial(load_profile(coding.profile).encoder, stems, **coding.options)
+    if coding.kbps is not None:
+        return RatePlan(header).at_most(float(coding.kbps), start)
+    if coding.profile == "parametric":  # the paper's settings, whatever they cost
+        return start(None)
+    return RatePlan(header).default(start)
+
+
+def _payloads(encoder: BlockEncoder, blocks: int, progress: Progress | None) -> Iterator[bytes]:
+    for done, payload in enumerate(encoder.payloads(), 1):
+        yield payload
+        if progress:
+            progress(done / blocks)

@@ -1,0 +1,94 @@
+"""The container, declared once for reading and writing.
+
+    file   = header, any extension chunks, the index chunk, a chunk for each block
+    header = magic, version, profile, length, body, CRC-32
+    chunk  = sync word, tag, length, body, CRC-32
+
+The header's frame is the same in every version, so that a reader can tell a newer file from a damaged one.
+"""
+
+from __future__ import annotations
+
+import zlib
+from typing import Any, BinaryIO
+
+from construct import (
+    Bytes,
+    Checksum,
+    Const,
+    Construct,
+    GreedyBytes,
+    Int8ub,
+    Int32ub,
+    IntegerError,
+    PascalString,
+    Prefixed,
+    PrefixedArray,
+    RawCopy,
+    Struct,
+    Terminated,
+    VarInt,
+    stream_read,
+    this,
+)
+
+MAGIC = b"\x89ISS"  # the high bit keeps the file from passing for text
+VERSION = 1
+SYNC = b"\xf5\x9c"  # not valid in UTF-8, so no name can hold it
+INDEX_TAG, BLOCK_TAG = b"I", b"B"
+SKIPPABLE = 0x20  # the bit of a tag, lower case in a letter, that lets a reader skip a chunk it does not know
+VARINT_BYTES = 5  # 35 bits count the frames of 24 hours at 384 kHz
+CRC_BYTES = 4
+
+
+class _BoundedVarint(Construct):
+    """Unsigned LEB128. construct's own takes any length, and with it any amount of time."""
+
+    def _parse(self, stream: BinaryIO, context: Any, path: str) -> int:
+        value = 0
+        for place in range(VARINT_BYTES):
+            (byte,) = stream_read(stream, 1, path)
+            value |= (byte & 0x7F) << (7 * place)
+            if byte < 0x80:
+                return value
+        raise IntegerError(f"a varint is longer than {VARINT_BYTES} bytes", path)
+
+    def _build(self, value: int, stream: BinaryIO, context: Any, path: str) -> int:
+        stream.write(VarInt.build(value))
+        return value
+
+
+Varint = _BoundedVarint()
+
+
+def _sealed(opening: Struct) -> Struct:
+    """`opening`, a body of the length that it states, and the CRC-32 of both."""
+    fields = opening + Struct("body" / Bytes(this.length))
+    return Struct("fields" / RawCopy(fields), "crc" / Checksum(Int32ub, zlib.crc32, this.fields.data))
+
+
+# An opening is parsed alone first, so that its length can be checked before the body is read.
+HeaderOpening = Struct("magic" / Const(MAGIC), "version" / Int8ub, "profile" / Int8ub, "length" / Varint)
+ChunkOpening = Struct("sync" / Const(SYNC), "tag" / Bytes(1), "length" / Varint)
+LONGEST_OPENING = len(MAGIC) + 2 + VARINT_BYTES
+
+SealedHeader = _sealed(HeaderOpening)
+SealedChunk = _sealed(ChunkOpening)
+
+HeaderBody = Struct(
+    "samplerate" / Varint,
+    "channels" / Int8ub,
+    "frames" / Varint,
+    "block_frames" / Varint,
+    "names" / PrefixedArray(Int8ub, PascalString(Int8ub, "utf8")),
+    "settings" / Prefixed(Varint, GreedyBytes),
+    "fingerprint" / Prefixed(Varint, GreedyBytes),
+    Terminated,
+)
+IndexBody = Struct("sizes" / Varint[this._params.blocks], Terminated)  # of each block's whole chunk
+BlockBody = Struct("number" / Varint, "payload" / GreedyBytes)
+
+
+def seal(frame: Struct, body: bytes, **opening: object) -> bytes:
+    """`body` inside `frame`, which is SealedHeader or SealedChunk."""
+    return bytes(frame.build({"fields": {"value": {**opening, "length": len(body), "body": body}}}))
