@@ -1,0 +1,64 @@
+"""A song cut into blocks, each of which can be coded with any number of bands and any step."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from math import ceil
+
+import numpy as np
+from numpy.typing import NDArray
+
+from isscodec.container.header import SHORTEST_BLOCK_SECONDS
+from isscodec.container.profile import Shape
+from isscodec.dsp.audio import Stems
+from isscodec.dsp.erb import band_edges, band_means
+from isscodec.dsp.stft import power
+from isscodec.dsp.threads import ordered_map
+from isscodec.parametric.dpcm import differences
+from isscodec.parametric.levels import decibels, quantise
+from isscodec.parametric.payload import Payload
+from isscodec.parametric.placement import Sources
+from isscodec.parametric.settings import Settings
+from isscodec.parametric.transform import Transform, normalised
+
+BLOCK_SECONDS = 1.48  # 64 of the paper's hops
+BLOCK_SAMPLES = 1 << 22  # over all stems and channels; blocks are shortened to this, to spare memory
+
+
+class Analysis:
+    def __init__(self, stems: Stems, settings: Settings, codes: Sequence[int]) -> None:
+        """`codes` are the Huffman codes that a block may choose from."""
+        self.stems, self.settings, self.codes = stems, settings, codes
+        self.sources = Sources(settings.placements, settings.law)
+        roomy = BLOCK_SAMPLES / (len(stems.names) * stems.channels * stems.samplerate)
+        seconds = max(min(BLOCK_SECONDS, roomy), SHORTEST_BLOCK_SECONDS)
+        block_frames = ceil(seconds * stems.samplerate / settings.hop) * settings.hop
+        self.shape = Shape(stems.samplerate, stems.channels, stems.frames, len(stems.names), block_frames)
+        self.transform = Transform(self.shape, 2 * settings.hop)
+
+    def block(self, number: int) -> Block:
+        start, hop, steps = number * self.shape.block_frames, self.settings.hop, self.transform.steps(number)
+        images, exponent = normalised(self.stems.read(start - hop, start + steps * hop))
+        densities = np.empty((steps, len(self.sources), hop + 1), np.float32)
+        for source in range(len(self.sources)):
+            densities[:, source] = power(self.transform.forward(self.sources.signal(source, images)))  # eq. 9
+        energies = np.bincount(self.sources.stem, densities.sum(axis=(0, 2))) * 4.0**exponent
+        return Block(self, densities, energies)
+
+    def blocks(self) -> Iterator[Block]:
+        return ordered_map(self.block, range(self.shape.blocks))
+
+
+class Block:
+    def __init__(self, song: Analysis, densities: NDArray[np.float32], energies: NDArray[np.float64]) -> None:
+        """`densities` are the power spectra (steps, sources, bins), and `energies` rank each stem's blocks."""
+        self._song, self._densities, self.energies = song, densities, energies
+        self._decibels: dict[int, NDArray[np.float32]] = {}
+
+    def payload(self, bands: int, step: int) -> Payload:
+        song = self._song
+        if bands not in self._decibels:  # a search tries several steps with the same bands
+            edges = band_edges(bands, 2 * song.settings.hop, song.shape.samplerate)
+            self._decibels = {bands: decibels(band_means(self._densities, edges))}
+        levels = quantise(self._decibels[bands], step)
+        return Payload.of(song.settings, bands, step, differences(levels, song.sources.paired, song.codes))

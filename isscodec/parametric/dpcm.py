@@ -1,0 +1,119 @@
+"""Levels as differences along time, frequency or channel, in a Huffman code (section 3.3).
+
+A row is the levels of one source at one step. Each row takes the direction that costs it the fewest bits.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from enum import IntEnum
+
+import numpy as np
+from bitarray import bitarray
+from numpy.typing import NDArray
+
+from isscodec.entropy.huffman import HuffmanCode, Symbols
+from isscodec.parametric.levels import Levels
+
+# Huffman codes for differences that follow Laplace(-b / 10, b), with b = 0.5, 1, 2, 4 and 8. No probability
+# is taken to be under 2 ** -16, which holds the words to 16 bits.
+CODES = (
+    HuffmanCode(1, 1, 1, 1, 1, 0, 2, 0, 0, 2, 0, 0, 2, 195, 50),
+    HuffmanCode(1, 0, 2, 2, 2, 2, 2, 1, 1, 2, 0, 2, 1, 1, 231, 6),
+    HuffmanCode(0, 1, 3, 3, 3, 3, 3, 2, 3, 4, 3, 2, 3, 2, 3, 218),
+    HuffmanCode(0, 0, 2, 6, 6, 6, 6, 6, 5, 6, 5, 6, 4, 7, 5, 186),
+    HuffmanCode(0, 0, 0, 5, 11, 11, 11, 11, 10, 11, 11, 12, 12, 10, 11, 130),
+)
+PAPER_CODE = 2  # Laplace(-0.2, 2), section 5.2
+MODE_BITS = 2
+BARRED = np.iinfo(np.uint16).max  # more bits than any row can take
+
+
+class Mode(IntEnum):
+    TIME = 0
+    FREQUENCY = 1
+    CHANNEL = 2  # a stereo stem's right channel, from its left
+    SILENT = 3  # all levels are zero, and no differences follow
+
+
+@dataclass(frozen=True)
+class Differences:
+    """A block's levels, ready to be written. Their size is known without writing them."""
+
+    code: int
+    modes: NDArray[np.intp]  # (steps, sources)
+    candidates: Symbols  # (directions, steps, sources, bands)
+    bits: int
+
+    @property
+    def size(self) -> int:
+        return 1 + -(-self.bits // 8)
+
+    def to_bytes(self) -> bytes:
+        bits = bitarray(endian="big")
+        bits.pack(np.stack([self.modes >> 1, self.modes & 1], axis=-1).astype(np.uint8).tobytes())
+        sounding = np.nonzero(self.modes != Mode.SILENT)
+        bits += CODES[self.code].encode(self.candidates[self.modes[sounding], *sounding])
+        return bytes([self.code]) + bits.tobytes()
+
+
+def differences(levels: Levels, paired: NDArray[np.bool_], codes: Iterable[int]) -> Differences:
+    """The cheapest way to write `levels` in one of `codes`. `paired` marks the right channels of stereo stems."""
+    earlier = np.concatenate([np.zeros_like(levels[:1]), levels[:-1]])
+    lower = np.concatenate([earlier[..., :1], levels[..., :-1]], axis=-1)
+    candidates = _fold(levels - np.stack([earlier, lower, np.roll(levels, 1, axis=1)]))
+    silent = ~levels.any(-1)
+
+    def in_code(code: int) -> Differences:
+        lengths = candidates.tobytes().translate(CODES[code].lengths.tobytes())  # several times faster than `take`
+        costs = np.frombuffer(lengths, np.uint8).reshape(candidates.shape).sum(-1, dtype=np.uint16)
+        costs[Mode.CHANNEL][:, ~paired] = BARRED
+        modes = np.where(silent, Mode.SILENT, costs.argmin(0))
+        return Differences(code, modes, candidates, MODE_BITS * modes.size + int(costs.min(0)[~silent].sum()))
+
+    return min(map(in_code, codes), key=lambda coded: coded.bits)
+
+
+def read_levels(data: bytes, steps: int, paired: NDArray[np.bool_], bands: int) -> Levels:
+    """The inverse of `Differences.to_bytes`. Raises ValueError for bytes that it cannot have written."""
+    mode_bits = MODE_BITS * steps * len(paired)
+    bits = bitarray(buffer=data[1:], endian="big")
+    if len(bits) < mode_bits or data[0] >= len(CODES):
+        raise ValueError("it is cut short, or names no known code")
+    high, low = np.frombuffer(bits[:mode_bits].unpack(), np.uint8).reshape(-1, MODE_BITS).T
+    modes = (2 * high + low).reshape(steps, len(paired))
+    if (modes[:, ~paired] == Mode.CHANNEL).any():
+        raise ValueError("a source is predicted from a channel that it lacks")
+
+    sounding = modes != Mode.SILENT
+    try:
+        symbols, symbol_bits = CODES[data[0]].decode(bits[mode_bits:], int(sounding.sum()) * bands)
+    except ValueError:
+        raise ValueError("it is cut short") from None
+    if len(bits) - mode_bits - symbol_bits >= 8:
+        raise ValueError("it has bytes left over")
+    changes = np.zeros((*modes.shape, bands), np.uint8)
+    changes[sounding] = _unfold(symbols).reshape(-1, bands)
+    return _accumulate(changes, modes)
+
+
+def _accumulate(changes: Levels, modes: NDArray[np.uint8]) -> Levels:
+    """Add each row's prediction to its differences, modulo 256."""
+    by_time, by_frequency, by_channel = ((modes == mode)[..., None] for mode in range(Mode.SILENT))
+    levels = np.where(by_frequency, changes.cumsum(-1, dtype=np.uint8), changes)
+    earlier = np.zeros_like(levels[0])
+    for step, rows in enumerate(levels):
+        rows += by_time[step] * earlier + by_frequency[step] * earlier[:, :1]
+        rows[1:] += by_channel[step, 1:] * rows[:-1]
+        earlier = rows
+    return levels
+
+
+def _fold(changes: NDArray[np.uint8]) -> Symbols:
+    """The differences 0, -1, 1, -2, 2, ..., taken modulo 256, as the symbols 0, 1, 2, 3, 4, ..."""
+    return (changes + changes) ^ (changes.view(np.int8) >> 7).view(np.uint8)
+
+
+def _unfold(symbols: Symbols) -> NDArray[np.uint8]:
+    return (symbols >> 1) ^ -(symbols & 1)

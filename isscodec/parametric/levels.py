@@ -1,0 +1,37 @@
+"""Band powers as whole steps on a decibel scale (section 3.3).
+
+The top level stands for a block's highest power, and level 0 for a source that is not active. The filters
+depend only on ratios of powers, so no absolute level is stored.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.typing import NDArray
+
+Levels = NDArray[np.uint8]  # (steps, sources, bands)
+
+TENTHS = 10  # step sizes are whole tenths of a decibel
+RANGE = 1260  # tenths of a decibel under the top level: the paper's 6 bits, at 2 dB a step
+FINEST_STEP, COARSEST_STEP = 5, 250  # the finest is the least whose levels fit a byte
+
+
+def top_level(step: int) -> int:
+    return RANGE // step
+
+
+def decibels(powers: NDArray[np.float32]) -> NDArray[np.float32]:
+    """Each power against the highest of them. Silence is minus infinity."""
+    with np.errstate(divide="ignore"):
+        return 10 * np.log10(powers / (powers.max() or 1))
+
+
+def quantise(relative_db: NDArray[np.float32], step: int) -> Levels:
+    """Eq. 12."""
+    return np.maximum(relative_db * (TENTHS / step) + (top_level(step) + 0.5), 0).astype(np.uint8)
+
+
+def dequantise(levels: Levels, step: int) -> NDArray[np.float64]:
+    powers = 10 ** (np.arange(top_level(step) + 1) * step / TENTHS / 10)
+    powers[0] = 0
+    return powers.take(levels)

@@ -1,0 +1,67 @@
+"""The encoder's first pass, which finds each stem's placement (section 3.2)."""
+
+from __future__ import annotations
+
+from math import atan2, degrees, floor, sqrt
+
+import numpy as np
+from numpy.typing import NDArray
+
+from isscodec.dsp.audio import Stems
+from isscodec.dsp.companding import LAWS
+from isscodec.dsp.threads import ordered_map
+from isscodec.parametric.placement import EVEN_BALANCE, FIRST_CHANNEL, Kind, Placement
+
+WINDOW_SECONDS = 0.046  # of each short-time correlation: the paper's frame
+SPAN_SAMPLES = 1 << 20  # read at once, over all stems and channels
+
+# A stem is mono if its short-time correlation is steady (eq. 5). Two steady noises pass that test, and so
+# does a voice that moves, so the channels must also be alike over the whole song.
+MOST_CORRELATION_VARIANCE = 1e-4
+LEAST_CORRELATION = 0.999  # leaves at most -33 dB of the stem off its angle
+
+Sums = NDArray[np.float64]
+
+
+def placements(stems: Stems, law: str) -> tuple[Placement, ...]:
+    if stems.channels == 1:
+        return (FIRST_CHANNEL,) * len(stems.names)
+    window = round(WINDOW_SECONDS * stems.samplerate)
+    span = window * max(SPAN_SAMPLES // (window * len(stems.names) * stems.channels), 1)
+
+    def span_sums(start: int) -> Sums:
+        length = min(span, -(-(stems.frames - start) // window) * window)
+        return np.array([_sums(image.reshape(-1, window, 2)) for image in stems.read(start, start + length)])
+
+    totals = np.zeros(1)
+    for sums in ordered_map(span_sums, range(0, stems.frames, span)):
+        totals = totals + sums
+    return tuple(_placement(sums, law) for sums in totals)
+
+
+def _sums(windows: NDArray[np.float32]) -> Sums:
+    """All that `_placement` needs of an image (windows, frames, 2), in a form that adds up over time."""
+    left, right = np.ascontiguousarray(np.moveaxis(windows, -1, 0), np.float64)
+    rms_left, rms_right = np.sqrt(np.vecdot(left, left)), np.sqrt(np.vecdot(right, right))
+    covariance, product = np.vecdot(left, right), rms_left * rms_right
+    correlation = np.divide(covariance, product, out=np.zeros_like(product), where=product > 0)  # eq. 5
+    # Weighted by power, so that the dither in a pause does not make a stem stereo.
+    moments = [product * correlation**order for order in range(3)]
+    return np.sum([rms_left, rms_right, rms_left**2, rms_right**2, covariance, *moments], axis=1)
+
+
+def _placement(sums: Sums, law: str) -> Placement:
+    left, right, energy_left, energy_right, covariance, weight, first_moment, second_moment = sums.tolist()
+    variance = second_moment / weight - (first_moment / weight) ** 2 if weight else 0.0
+    alike = abs(covariance) >= LEAST_CORRELATION * sqrt(energy_left) * sqrt(energy_right)
+    if not (alike and variance <= MOST_CORRELATION_VARIANCE):
+        balance = min(left, right) / max(left, right)  # eq. 7
+        if value := _nearest(EVEN_BALANCE * LAWS[law].compress(balance)):  # at zero, one channel is all there is
+            return Placement(Kind.LOUDER_LEFT if left >= right else Kind.LOUDER_RIGHT, value)
+    angle = degrees(atan2(left, right)) if left or right else 45  # eq. 6; silence sits in the centre
+    return Placement(Kind.ANTI_PHASE if covariance < 0 else Kind.MONO, _nearest(angle))
+
+
+def _nearest(value: float) -> int:
+    """Eq. 12."""
+    return floor(value + 0.5)
