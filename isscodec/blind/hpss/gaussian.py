@@ -21,7 +21,7 @@ from scipy.ndimage import correlate1d
 from isscodec.blind import hermitian
 from isscodec.blind.hermitian import Matrices, Scalars
 from isscodec.blind.hpss.base import HarmonicPercussive, with_the_rest
-from isscodec.blind.method import number, whole
+from isscodec.blind.method import choice, number, whole
 from isscodec.blind.separation import Separation
 from isscodec.dsp.audio import Progress, Samples, Signal
 from isscodec.dsp.stft import Stft, power
@@ -85,6 +85,9 @@ class Multichannel(InverseGamma):
     m_h: float = number(5, 2.01, 1000, "degrees of freedom of the harmonic spatial prior; higher is smoother")
     m_p: float = number(5, 2.01, 1000, "degrees of freedom of the percussive spatial prior; higher is smoother")
     gamma1: float = number(0.5, 0.001, 100, "weight of the spatial priors")
+    # Each part starts as half the observed covariance. The paper puts its level in R, whose prior
+    # then smooths the percussive part along time too, which costs about 2 dB.
+    start: str = choice("variance", ("variance", "covariance"), "which holds the level at first (paper: covariance)")
 
     def open(self, mix: Signal, progress: Progress | None = None) -> Separation:
         if mix.channels != STEREO:
@@ -107,8 +110,9 @@ class Multichannel(InverseGamma):
 
     def model(self, observed: Matrices) -> tuple[tuple[Scalars, Matrices], tuple[Scalars, Matrices]]:
         """The observed covariance -> v (steps, bins) and R (4, steps, bins) of each part, by MAP EM."""
-        v_h, v_p = np.ones((2, *observed.shape[1:]))
-        r_h, r_p = observed / 2, observed / 2
+        level = hermitian.trace(observed) / 2 if self.start == "variance" else np.ones(observed.shape[1:])
+        v_h, v_p = level.copy(), level.copy()
+        r_h, r_p = observed / (2 * level), observed / (2 * level)
         for _ in range(self.iterations):
             expected_h, expected_p = _expected_covariances(v_h * r_h, v_p * r_p, observed)
             _update_spatial_chain(r_h, expected_h / v_h, self.m_h, self.gamma1)
