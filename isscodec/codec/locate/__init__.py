@@ -1,27 +1,12 @@
-"""Finding the master in the listener's copy."""
+"""Finding the master in the listener's copy, which may be lossy, resampled, quieter or late.
 
-from __future__ import annotations
+    copy(time + delay) = gain * master(time) + coding noise
 
-import zlib
-from collections.abc import Callable
+The fingerprint holds a checksum, which recognises the master itself, and a few landmarks of its waveform,
+which give the delay and the gain of any other copy. `spec/fingerprint.md` defines the bytes.
+"""
 
-from isscodec.container.profile import Shape
-from isscodec.dsp.audio import Signal, Stems
-from isscodec.errors import WrongMixError
+from isscodec.codec.locate.landmarks import fingerprint
+from isscodec.codec.locate.timeline import stems_of_copy
 
-
-def fingerprint(mix: Signal) -> bytes:
-    """What a decoder needs to recognise `mix`."""
-    middle = mix.frames // 2
-    return zlib.crc32(mix.read(middle, middle + 4096).tobytes()).to_bytes(4)
-
-
-_fingerprint_of = fingerprint
-
-
-def stems_of_copy(copy: Signal, fingerprint: bytes, shape: Shape, decode: Callable[[Signal], Stems]) -> Stems:
-    """The stems on the timeline of `copy`."""
-    if copy.frames != shape.frames or _fingerprint_of(copy) != fingerprint:
-        raise WrongMixError(f"{copy.label} is not the mix that the side information was made for.")
-    copy.exact = True  # type: ignore[attr-defined]
-    return decode(copy)
+__all__ = ["fingerprint", "stems_of_copy"]

@@ -1,0 +1,118 @@
+"""Deciding where the master lies in a copy, or that it is not there."""
+
+from __future__ import annotations
+
+import logging
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from statistics import median
+
+from isscodec.codec.locate.landmarks import Fingerprint, Landmark, checksum, spread
+from isscodec.codec.locate.match import Match, refine
+from isscodec.codec.locate.search import candidates
+from isscodec.codec.locate.trace import trace_width
+from isscodec.container.profile import Shape
+from isscodec.dsp.audio import Signal
+from isscodec.errors import WrongMixError
+
+NEAR_SECONDS = 0.2  # covers the delay of any lossy encoder, and is searched first
+FAR_SECONDS = 10.0
+LONGEST_TRIM_SECONDS = 20.0  # the search goes this much further where the lengths differ by as much
+SEARCHED_LANDMARKS = 5  # the rest only confirm
+
+FEWEST_AGREEING = 3  # one or two landmarks on held notes might agree with another song in the same key
+LEAST_SHARE = 0.7  # of the landmarks inside the copy; fewer agree with an edit or with another version
+POOR_DB = 10.0  # the median agreement under which a copy is more than lossy
+UNEVEN_DB = 2.0  # the same for the spread of the landmarks' gains
+MOST_GAIN = 1e6  # or least, inverted: 120 dB
+
+SNAP_ERRORS = 3.5  # a delay within this many standard errors of a whole frame is taken to be that frame
+SNAP_GAIN = 0.002  # a gain this near to 1 is 1; the stored levels are good to 0.0007
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Placement:
+    """copy(time + delay) = gain * master(time)"""
+
+    offset: float = 0.0  # the delay in frames of the copy
+    gain: float = 1.0
+
+
+def place(copy: Signal, fingerprint: bytes, shape: Shape) -> Placement:
+    """Where the master of `shape` lies in `copy`. Raises WrongMixError if it does not."""
+    parsed = Fingerprint.parse(fingerprint, shape.frames / shape.samplerate)
+    alike = (copy.samplerate, copy.channels, copy.frames) == (shape.samplerate, shape.channels, shape.frames)
+    if alike and checksum(copy, parsed.landmarks) == parsed.checksum:
+        return Placement()
+    if not parsed.landmarks:
+        raise WrongMixError(
+            f"{copy.label} is not the mix that the side information was made for. That mix is too short or too "
+            "nearly silent to be recognised in a copy, so give the very file that was encoded."
+        )
+    match = _best_match(copy, parsed.landmarks, shape)
+    if match is None or len(match.agreeing) < min(FEWEST_AGREEING, len(parsed.landmarks)):
+        raise _another_song(copy)
+    gain = median(sighting.gain for sighting in match.agreeing)
+    if not 1 / MOST_GAIN < gain < MOST_GAIN:
+        raise _another_song(copy)
+    _judge(copy, match, gain)
+    return Placement(_offset(match, copy, shape), match.polarity * (1.0 if abs(gain - 1) < SNAP_GAIN else gain))
+
+
+def _best_match(copy: Signal, landmarks: Sequence[Landmark], shape: Shape) -> Match | None:
+    seconds, width = copy.frames / copy.samplerate, trace_width(shape.samplerate)
+    searched = spread([landmark for landmark in landmarks if landmark.start < seconds], SEARCHED_LANDMARKS)
+
+    def matches(least: float, most: float) -> list[Match]:
+        return [refine(copy, landmarks, each, width) for each in candidates(copy, searched, width, least, most)]
+
+    found = matches(-NEAR_SECONDS, NEAR_SECONDS)
+    if not any(len(match.agreeing) == len(landmarks) for match in found):
+        longer = min(max(seconds - shape.frames / shape.samplerate, -LONGEST_TRIM_SECONDS), LONGEST_TRIM_SECONDS)
+        found += matches(min(longer, 0) - FAR_SECONDS, max(longer, 0) + FAR_SECONDS)
+    best = max(found, key=lambda match: match.evidence_db, default=None)
+    if best is None or not best.agreeing:
+        return None
+    # Matches less than half a landmark apart are repeats of a loop, and the least delay is the likeliest.
+    tied_db = best.evidence_db * (1 - 0.5 / len(best.agreeing))
+    tied = [match for match in found if match.evidence_db >= tied_db]
+    return min(tied, key=lambda match: abs(match.delay))
+
+
+def _judge(copy: Signal, match: Match, gain: float) -> None:
+    """Refuse a copy that holds only parts of the master, and warn of one that was altered."""
+    # A silent passage in a landmark's place is a cut that was padded, and silence decodes as well as anything.
+    heard = [sighting for sighting in match.sightings if sighting.gain > gain / MOST_GAIN]
+    differing = [sighting for sighting in heard if not sighting.agrees]
+    if differing:
+        minutes, seconds = divmod(int(max(differing[0].landmark.start + match.delay, 0)), 60)
+        where = f"{copy.label} differs near {minutes}:{seconds:02} from the mix that the side information was made for"
+        if len(match.agreeing) < LEAST_SHARE * len(heard):
+            raise WrongMixError(f"{where}; it may be an edit or a remix. Give a copy of the mix that was encoded.")
+        log.warning("%s, so the stems will be poor there.", where)
+        return
+    agreement_db = median(sighting.agreement_db for sighting in heard)
+    unevenness_db = median(abs(20 * math.log10(sighting.gain / gain)) for sighting in heard)
+    if agreement_db < POOR_DB or unevenness_db > UNEVEN_DB:
+        log.warning("%s was altered or heavily compressed since it was encoded, so the stems will be poor.", copy.label)
+
+
+def _offset(match: Match, copy: Signal, shape: Shape) -> float:
+    """The delay in frames of the copy. Nearly every real delay is none, or whole frames at one of the two rates."""
+    tolerance = SNAP_ERRORS * match.uncertainty
+    if abs(match.delay) <= tolerance:
+        return 0.0
+    offset = match.delay * copy.samplerate
+    whole = (round(offset), round(match.delay * shape.samplerate) * copy.samplerate / shape.samplerate)
+    nearest = min(whole, key=lambda frames: abs(frames - offset))
+    return float(nearest) if abs(nearest - offset) <= tolerance * copy.samplerate else offset
+
+
+def _another_song(copy: Signal) -> WrongMixError:
+    return WrongMixError(
+        f"{copy.label} is not the mix that the side information was made for; give that song's mix, "
+        f"at its own speed and starting within {FAR_SECONDS:.0f} s of where it did."
+    )
