@@ -7,7 +7,8 @@ from pathlib import Path
 
 from isscodec.dsp.audio import Signal
 from isscodec.errors import InputError
-from isscodec.media.formats.detect import format_of
+from isscodec.media.formats import riff
+from isscodec.media.formats.detect import format_of, opened
 from isscodec.media.limits import check_layout, check_length
 from isscodec.media.readers.pcm import open_wav
 
@@ -45,3 +46,12 @@ def _open(path: Path, track: int) -> Signal:
 
         signal = decode_whole(path, track, str(path))
     return signal
+
+
+def time_stamp(path: Path) -> float | None:
+    """Where a broadcast WAV file starts on its project's timeline, in seconds."""
+    with opened(path) as (file, kind):
+        if kind != "wav":
+            return None
+        frame, layout = riff.time_reference(file), riff.sample_format(file)
+    return None if frame is None or layout is None else frame / layout.samplerate

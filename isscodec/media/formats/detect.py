@@ -66,11 +66,20 @@ def detect(file: BinaryIO) -> Format:
     return "other"
 
 
-def skip_id3(file: BinaryIO, position: int = 0) -> int:
-    """The position after the ID3v2 tags, if any, that start at `position`."""
-    while len(header := read_at(file, position, ID3_HEADER_BYTES)) == ID3_HEADER_BYTES and header[:3] == b"ID3":
-        size = sum((byte & 0x7F) << shift for byte, shift in zip(header[6:], (21, 14, 7, 0), strict=True))
-        position += size + ID3_HEADER_BYTES * (2 if header[5] & _ID3_HAS_FOOTER else 1)
+def id3_size(file: BinaryIO, position: int = 0) -> int:
+    """The bytes that the ID3v2 tag at `position` takes, or 0 if there is none."""
+    header = read_at(file, position, ID3_HEADER_BYTES)
+    if len(header) < ID3_HEADER_BYTES or not header.startswith(b"ID3"):
+        return 0
+    size = sum((byte & 0x7F) << shift for byte, shift in zip(header[6:], (21, 14, 7, 0), strict=True))
+    return size + ID3_HEADER_BYTES * (2 if header[5] & _ID3_HAS_FOOTER else 1)
+
+
+def skip_id3(file: BinaryIO) -> int:
+    """The position after the ID3v2 tags, if any, that start the file."""
+    position = 0
+    while size := id3_size(file, position):
+        position += size
     return position
 
 

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import struct
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import BinaryIO
 
-from isscodec.media.formats.detect import file_size, read_at
+from isscodec.media.formats.detect import copy_bytes, file_size, read_at
 
 PCM, FLOAT = 1, 3
 LARGEST_SIZE = 0xFFFF_FFFF  # in a size field, it means "see the ds64 chunk" or "unknown"
@@ -19,6 +19,7 @@ _DS64 = struct.Struct("<QQQI")  # sizes of the file and the data, frames, entrie
 _SUBFORMAT_AT = 24
 _TIME_REFERENCE_AT = 338  # in a bext chunk (EBU Tech 3285)
 _FIRST_CHUNK = 12
+_INFO = b"INFO"
 _UNKNOWN_SIZES = range(0x7FFF_0000, 0x8000_0001)  # what SoX, LAME and arecord write to a pipe
 
 
@@ -96,6 +97,23 @@ def time_reference(file: BinaryIO) -> int | None:
     return int.from_bytes(read_at(file, chunk.start + _TIME_REFERENCE_AT, 8), "little")
 
 
+def info_entries(file: BinaryIO) -> Iterator[tuple[bytes, bytes]]:
+    """The names and texts in the LIST INFO chunks."""
+    for chunk in chunks(file):
+        if chunk.name == b"LIST" and (body := chunk.read(file)).startswith(_INFO):
+            position = len(_INFO)
+            while position + _CHUNK_HEADER.size <= len(body):
+                name, size = _CHUNK_HEADER.unpack_from(body, position)
+                start = position + _CHUNK_HEADER.size
+                yield name, body[start : start + size].partition(b"\0")[0]
+                position += padded_size(size)
+
+
+def info_chunk(entries: Mapping[bytes, str]) -> bytes:
+    body = b"".join(chunk_bytes(name, text.encode() + b"\0") for name, text in entries.items())
+    return chunk_bytes(b"LIST", _INFO + body) if body else b""
+
+
 def chunk_header(name: bytes, size: int) -> bytes:
     return _CHUNK_HEADER.pack(name, min(size, LARGEST_SIZE))
 
@@ -127,3 +145,25 @@ def float_header(samplerate: int, channels: int, frames: int, tags: bytes = b"")
     before += chunk_bytes(b"fact", min(frames, LARGEST_SIZE).to_bytes(4, "little")) + tags
     header = file_header(len(before) + padded_size(data_size), data_size, frames)
     return header + before + chunk_header(b"data", LARGEST_SIZE if header.startswith(b"RF64") else data_size)
+
+
+def copy_replacing(source: BinaryIO, target: BinaryIO, name: bytes, bodies: Sequence[bytes]) -> None:
+    """Copy a file without its chunks called `name`, and end it with new ones. False sizes are put right."""
+    found = [chunk for chunk in chunks(source) if chunk.name in (b"data", name) or not chunk.cut_short]
+    kept = [chunk for chunk in found if chunk.name not in (name, b"ds64")]
+    data_size = next(chunk.size for chunk in kept if chunk.name == b"data")
+    layout = sample_format(source)
+    frames = data_size // layout.frame_bytes if layout and layout.frame_bytes else 0
+    size = sum(padded_size(chunk.size) for chunk in kept) + sum(padded_size(len(body)) for body in bodies)
+    magic = read_at(source, 0, 4)
+    header = file_header(size, data_size, frames, rf64=magic != b"RIFF")
+    target.write(header if magic == b"RIFF" else magic + header[len(magic) :])
+    for chunk in kept:
+        in_ds64 = chunk.name == b"data" and header.startswith(b"RF64")
+        target.write(chunk_header(chunk.name, LARGEST_SIZE if in_ds64 else chunk.size))
+        copy_bytes(source, target, chunk.start, chunk.start + chunk.size)
+        target.write(bytes(chunk.size % 2))
+    for body in bodies:
+        target.write(chunk_bytes(name, body))
+    last = found[-1]  # what follows is no chunk, but may be a tag that some program appended
+    copy_bytes(source, target, last.start + last.size + last.size % 2, file_size(source))

@@ -1,0 +1,74 @@
+"""The boxes of an MP4 file (ISO/IEC 14496-12), as far as stem files and track lengths need them."""
+
+from __future__ import annotations
+
+import struct
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import BinaryIO
+
+from isscodec.media.formats.detect import file_size, read_at
+
+_HEADER = struct.Struct(">I4s")
+_LONG_SIZE_BYTES = 8
+_SIZE_FOLLOWS, _TO_THE_END = 1, 0
+_HANDLER_TYPE_AT = 8
+
+
+@dataclass(frozen=True)
+class Box:
+    name: bytes
+    offset: int  # of the header
+    start: int  # of the body
+    stop: int
+
+    def read(self, file: BinaryIO) -> bytes:
+        return read_at(file, self.start, self.stop - self.start)
+
+
+def children(file: BinaryIO, parent: Box | None = None) -> Iterator[Box]:
+    """The boxes in `parent` or at the top of the file, up to the first whose size cannot be true."""
+    offset, end = (parent.start, parent.stop) if parent else (0, file_size(file))
+    while offset + _HEADER.size <= end:
+        size, name = _HEADER.unpack(read_at(file, offset, _HEADER.size))
+        start = offset + _HEADER.size
+        if size == _SIZE_FOLLOWS:
+            size = int.from_bytes(read_at(file, start, _LONG_SIZE_BYTES))
+            start += _LONG_SIZE_BYTES
+        elif size == _TO_THE_END:
+            size = end - offset
+        if not start <= offset + size <= end:
+            return
+        yield Box(name, offset, start, offset + size)
+        offset += size
+
+
+def find(file: BinaryIO, *names: bytes, parent: Box | None = None) -> Iterator[Box]:
+    """Every box at the path `names`, such as moov, udta, stem."""
+    for box in children(file, parent):
+        if box.name == names[0]:
+            yield from find(file, *names[1:], parent=box) if names[1:] else [box]
+
+
+def audio_tracks(file: BinaryIO) -> list[Box]:
+    return [
+        track
+        for track in find(file, b"moov", b"trak")
+        for handler in find(file, b"mdia", b"hdlr", parent=track)
+        if read_at(file, handler.start + _HANDLER_TYPE_AT, 4) == b"soun"
+    ]
+
+
+def box_bytes(name: bytes, body: bytes) -> bytes:
+    return _HEADER.pack(_HEADER.size + len(body), name) + body
+
+
+def add_user_data(file: BinaryIO, box: bytes) -> None:
+    """Put `box` into moov/udta. The movie box must follow the audio, so that no sample moves."""
+    movie = next(find(file, b"moov"))
+    parts = list(children(file, movie))
+    others = b"".join(box_bytes(part.name, part.read(file)) for part in parts if part.name != b"udta")
+    user_data = b"".join(part.read(file) for part in parts if part.name == b"udta")
+    file.seek(movie.offset)
+    file.write(box_bytes(b"moov", others + box_bytes(b"udta", user_data + box)))
+    file.truncate()
