@@ -30,7 +30,7 @@ def band_edges(bands: int, frame_length: int, samplerate: int) -> tuple[int, ...
     These are the narrowest bands of which `bands` cover the spectrum.
     """
     bins = frame_length // 2 + 1
-    knee = (KNEE_HZ * frame_length << KNEE_BITS) // samplerate
+    knee = max((KNEE_HZ * frame_length << KNEE_BITS) // samplerate, 1)
     shift = GROWTH_BITS + KNEE_BITS
 
     def edges(growth: int) -> list[int]:
@@ -45,4 +45,4 @@ def band_edges(bands: int, frame_length: int, samplerate: int) -> tuple[int, ...
 
 def band_means(values: NDArray[np.float32], edges: tuple[int, ...]) -> NDArray[np.float32]:
     """(..., bins) -> (..., bands). Gorlow and Marchand (2013), eq. 15."""
-    return np.add.reduceat(values, edges[:-1], axis=-1) / np.diff(edges).astype(np.float32)
+    return np.divide(np.add.reduceat(values, edges[:-1], axis=-1), np.diff(edges), dtype=np.float32)

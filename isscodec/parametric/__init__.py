@@ -3,8 +3,10 @@
 Equation numbers in this package are those of their paper, "Informed separation of spatial images of stereo
 music recordings using low-order statistics". spec/parametric.md defines the bytes.
 
-    encoding: stems -> placement -> transform -> levels -> dpcm -> payload
+    encoding: stems -> survey (placements) -> analysis (spectra) -> levels -> dpcm -> payload
     decoding: payload -> dpcm -> levels -> filters, applied to the transform of the mix -> stems
+
+`options` and `rate` choose the settings, and `quality` estimates what they achieve.
 """
 
 from isscodec.parametric.decoding import decoder

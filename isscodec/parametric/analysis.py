@@ -42,7 +42,7 @@ class Analysis:
         densities = np.empty((steps, len(self.sources), hop + 1), np.float32)
         for source in range(len(self.sources)):
             densities[:, source] = power(self.transform.forward(self.sources.signal(source, images)))  # eq. 9
-        energies = np.bincount(self.sources.stem, densities.sum(axis=(0, 2))) * 4.0**exponent
+        energies = np.ldexp(np.bincount(self.sources.stem, densities.sum(axis=(0, 2))), 2 * exponent)
         return Block(self, densities, energies)
 
     def blocks(self) -> Iterator[Block]:

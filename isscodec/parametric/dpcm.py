@@ -17,7 +17,7 @@ from isscodec.entropy.huffman import HuffmanCode, Symbols
 from isscodec.parametric.levels import Levels
 
 # Huffman codes for differences that follow Laplace(-b / 10, b), with b = 0.5, 1, 2, 4 and 8. No probability
-# is taken to be under 2 ** -16, which holds the words to 16 bits.
+# is taken to be under 2 ** -16, which holds the words to 16 bits. tests/parametric/test_dpcm.py derives them.
 CODES = (
     HuffmanCode(1, 1, 1, 1, 1, 0, 2, 0, 0, 2, 0, 0, 2, 195, 50),
     HuffmanCode(1, 0, 2, 2, 2, 2, 2, 1, 1, 2, 0, 2, 1, 1, 231, 6),
@@ -116,4 +116,4 @@ def _fold(changes: NDArray[np.uint8]) -> Symbols:
 
 
 def _unfold(symbols: Symbols) -> NDArray[np.uint8]:
-    return (symbols >> 1) ^ -(symbols & 1)
+    return np.bitwise_xor(symbols >> 1, -(symbols & 1), dtype=np.uint8)

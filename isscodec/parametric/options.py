@@ -28,8 +28,8 @@ PAPER_RESOLUTION = Resolution(76, 20)
 
 # What to choose when a size is to be met, from benchmarks/parametric_settings.py. Longer frames separate
 # better but smear attacks, so they are kept for rates that are too low for the paper's.
-FRAME_LENGTHS = ((2000, 2048), (500, 4096), (0, 8192))  # from these bits a second for each source, this length
-BEST_RESOLUTIONS = ((1, 250), (4, 140), (12, 100), (30, 80), (76, 60), (160, 40), (255, 25), (255, 5))
+FRAME_LENGTHS = ((1500, 2048), (600, 4096), (0, 8192))  # from these bits a second for each source, this length
+BEST_RESOLUTIONS = ((1, 250), (2, 110), (16, 100), (40, 85), (100, 65), (180, 50), (255, 35), (255, 5))
 RUNGS_BETWEEN = 16  # from one of those to the next, so that neighbours differ by a few percent in size
 
 

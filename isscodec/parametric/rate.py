@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from bisect import bisect_left
 from collections.abc import Sequence
+from functools import cache
 
 from isscodec.container.profile import Budget, BudgetTooSmall
 from isscodec.dsp.threads import ordered_map
@@ -24,7 +25,7 @@ class RateControl:
             block = song.block(number)
             return block.payload(*ladder[0]).size, block.payload(*typical).size
 
-        self._ladder = ladder
+        self._ladder, self._rung = ladder, len(ladder) // 2
         self._least, self._weights = zip(*ordered_map(sizes, range(song.shape.blocks)), strict=True)
         least = len(song.settings.to_bytes(song.shape.channels)) + song.shape.blocks * budget.per_block
         least += sum(self._least)
@@ -42,13 +43,20 @@ class RateControl:
         return payload
 
     def _finest_within(self, size: int, block: Block) -> Payload:
-        fitting: list[Payload] = []
+        """Neighbouring blocks take nearly the same rung of the ladder, so the search widens from the last one."""
+        rungs = len(self._ladder)
 
-        def too_large(resolution: Resolution) -> bool:
-            payload = block.payload(*resolution)
-            if payload.size <= size:
-                fitting.append(payload)
-            return payload.size > size
+        @cache
+        def payload(rung: int) -> Payload:
+            return block.payload(*self._ladder[rung])
 
-        bisect_left(self._ladder, True, lo=1, key=too_large)
-        return fitting[-1] if fitting else block.payload(*self._ladder[0])
+        def too_large(rung: int) -> bool:
+            return rung == rungs or (rung > 0 and payload(rung).size > size)
+
+        low, high, reach = self._rung, self._rung, 1
+        while too_large(low):
+            low, high, reach = max(low - reach, 0), low, 2 * reach
+        while not too_large(high):
+            low, high, reach = high, min(high + reach, rungs), 2 * reach
+        self._rung = bisect_left(range(rungs), True, low + 1, high, key=too_large) - 1
+        return payload(self._rung)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import reduce
 from math import atan2, degrees, floor, sqrt
 
 import numpy as np
@@ -20,6 +21,10 @@ SPAN_SAMPLES = 1 << 20  # read at once, over all stems and channels
 MOST_CORRELATION_VARIANCE = 1e-4
 LEAST_CORRELATION = 0.999  # leaves at most -33 dB of the stem off its angle
 
+# Eq. 11 divides the weaker channel by the balance. Without a bound, one sound in a channel that is otherwise
+# silent would tower over its block, and push the other stems under the lowest level.
+LEAST_BALANCE = 0.05
+
 Sums = NDArray[np.float64]
 
 
@@ -33,9 +38,7 @@ def placements(stems: Stems, law: str) -> tuple[Placement, ...]:
         length = min(span, -(-(stems.frames - start) // window) * window)
         return np.array([_sums(image.reshape(-1, window, 2)) for image in stems.read(start, start + length)])
 
-    totals = np.zeros(1)
-    for sums in ordered_map(span_sums, range(0, stems.frames, span)):
-        totals = totals + sums
+    totals = reduce(np.add, ordered_map(span_sums, range(0, stems.frames, span)))
     return tuple(_placement(sums, law) for sums in totals)
 
 
@@ -55,9 +58,9 @@ def _placement(sums: Sums, law: str) -> Placement:
     variance = second_moment / weight - (first_moment / weight) ** 2 if weight else 0.0
     alike = abs(covariance) >= LEAST_CORRELATION * sqrt(energy_left) * sqrt(energy_right)
     if not (alike and variance <= MOST_CORRELATION_VARIANCE):
-        balance = min(left, right) / max(left, right)  # eq. 7
-        if value := _nearest(EVEN_BALANCE * LAWS[law].compress(balance)):  # at zero, one channel is all there is
-            return Placement(Kind.LOUDER_LEFT if left >= right else Kind.LOUDER_RIGHT, value)
+        balance = max(min(left, right) / max(left, right), LEAST_BALANCE)  # eq. 7
+        value = _nearest(EVEN_BALANCE * LAWS[law].compress(balance))
+        return Placement(Kind.LOUDER_LEFT if left >= right else Kind.LOUDER_RIGHT, value)
     angle = degrees(atan2(left, right)) if left or right else 45  # eq. 6; silence sits in the centre
     return Placement(Kind.ANTI_PHASE if covariance < 0 else Kind.MONO, _nearest(angle))
 

@@ -48,3 +48,18 @@ def sdr(truth, estimate):
 
 def panned(signal, degrees):
     return np.outer(signal, [np.sin(np.radians(degrees)), np.cos(np.radians(degrees))]).astype(np.float32)
+
+
+def noises(count, frames, seed=0):
+    """(count, frames) of noise, each with its own colour and its own swell."""
+    random = np.random.default_rng(seed)
+    spectra = np.fft.rfft(random.standard_normal((count, frames)))
+    spectra *= 1.1 + np.sin(np.linspace(0, 1, spectra.shape[1]) * random.uniform(5, 30, (count, 1)))
+    swell = 1.1 + np.sin(np.linspace(0, 1, frames) * random.uniform(5, 30, (count, 1)))
+    return (0.03 * swell * np.fft.irfft(spectra, frames)).astype(np.float32)
+
+
+def band(frames, seed=0):
+    """Four stems, one of each kind of placement."""
+    n = noises(6, frames, seed)
+    return np.array([panned(n[0], 30), panned(n[1], 120), n[2:4].T * [1, 0.5], n[4:6].T * [0.3, 1]], np.float32)
