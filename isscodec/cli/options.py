@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -29,6 +30,22 @@ class Time(click.ParamType):
         return sum(part * 60**place for place, part in enumerate(reversed(parts)))
 
 
+class NamedNumber(click.ParamType):
+    """NAME=NUMBER, where the name may itself hold an equals sign."""
+
+    name = "name=number"
+
+    def __init__(self, example: str, unit: str = "") -> None:
+        self._example, self._unit = example, unit
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> tuple[str, float]:
+        name, _, number = str(value).rpartition("=")
+        with suppress(ValueError):
+            if name:
+                return name, float(number.lower().replace("−", "-").removesuffix(self._unit))
+        raise click.BadParameter(f"{value!r} is not a stem's name and a number; write it like {self._example}.")
+
+
 def together(*decorators: Callable[[Any], Any]) -> Callable[[Command], Command]:
     """Several click decorators as one."""
 
@@ -45,6 +62,25 @@ def output_option(metavar: str, help: str) -> Callable[[Command], Command]:
 
 
 force_option = click.option("--force", is_flag=True, help="Replace outputs that exist. Inputs are never replaced.")
+
+stem_output_options = together(
+    click.option("--only", multiple=True, metavar="NAME", help="Write just this stem. May be repeated."),
+    click.option(
+        "--format",
+        type=click.Choice(["wav", "flac"]),
+        default="wav",
+        show_default=True,
+        help="32-bit float WAV, or 24-bit FLAC.",
+    ),
+)
+
+audio_rate_option = click.option(
+    "--audio-rate",
+    "audio_kbps",
+    type=float,
+    metavar="KBPS",
+    help="The bitrate of lossy audio.  [default: 320 for .mp3, 256 for .m4a, 192 for .opus]",
+)
 
 span_options = together(
     click.option("--start", type=Time(), default=0.0, help="Begin here, in seconds or as M:SS."),
@@ -90,7 +126,9 @@ coding_options = together(
         help="hybrid gives stems fit to solo; parametric is the codec of Gorlow and Marchand (2013).",
     ),
     click.option("--remainder", metavar="NAME", help="Add what the stems leave of the mix, as a stem of this name."),
+    click.option("--time-stamps", is_flag=True, help="Start broadcast WAV stems where their time stamps say."),
     click.option("--bands", type=int, metavar="N", help="Parametric profile: the number of ERB bands."),
     click.option("--step", "step_db", type=float, metavar="DB", help="Parametric profile: the step of band powers."),
     click.option("--frame-length", type=int, metavar="N", help="Parametric profile: the STFT's length in samples."),
+    click.option("--law", type=click.Choice(["a-law", "mu-law"]), help="Parametric profile: how balances are coded."),
 )

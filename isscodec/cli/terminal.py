@@ -34,6 +34,10 @@ def show_table(rows: Sequence[tuple[str, str]], indent: str = "") -> None:
         show(f"{indent}{printable(label):{width}}  {value}")
 
 
+def size_and_rate(size: int, kbps: float, stems: int) -> str:
+    return f"{size:,} bytes of side information, {kbps:.1f} kbps ({kbps / stems:.1f} a stem)"
+
+
 class _Notices(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         say(("Warning: " if record.levelno >= logging.WARNING else "") + record.getMessage())

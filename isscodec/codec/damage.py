@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import logging
+import math
 import threading
 from collections.abc import Iterable
 
@@ -23,17 +24,18 @@ def clock(seconds: float) -> str:
     return f"{minutes}:{tenths / 10:04.1f}"
 
 
-def time_spans(blocks: Iterable[int], shape: Shape) -> list[TimeSpan]:
-    """The times that these blocks cover, with neighbours joined."""
+def time_spans(blocks: Iterable[int], shape: Shape, offset: float = 0.0) -> list[TimeSpan]:
+    """The times that these blocks cover, with neighbours joined, in a copy that is `offset` seconds late."""
     runs: list[list[int]] = []
     for number in sorted(blocks):
         if not runs or runs[-1][1] != number:
             runs.append([number, number])
         runs[-1][1] += 1
-    return [
-        (first * shape.block_frames / shape.samplerate, min(end * shape.block_frames, shape.frames) / shape.samplerate)
-        for first, end in runs
-    ]
+
+    def start_of(number: int) -> float:
+        return max(min(number * shape.block_frames, shape.frames) / shape.samplerate + offset, 0.0)
+
+    return [(start_of(first), start_of(end)) for first, end in runs]
 
 
 def damage_clause(flaw: str | None, spans: list[TimeSpan]) -> str:
@@ -47,33 +49,42 @@ def damage_clause(flaw: str | None, spans: list[TimeSpan]) -> str:
 
 
 class Damage:
-    """What a decoder does about damage: it refuses the file, or with `conceal` it warns and keeps a record."""
+    """What a decoder does about damage: it refuses the file, or with `conceal` it warns and keeps a record.
+
+    Times are those of the listener's copy, which is `offset` seconds later than the master.
+    """
 
     def __init__(self, reader: Reader, conceal: bool) -> None:
-        self.conceal = conceal
-        self._reader = reader
-        self._lost: set[int] = set()
+        self.conceal, self.offset = conceal, 0.0
+        self._reader, self._shape = reader, reader.header.shape
+        self._reported: set[int] = set()
         self._lock = threading.Lock()
         if flaw := reader.flaw():
             self.report(reader.lost_blocks(), flaw)
 
-    @property
-    def spans(self) -> list[TimeSpan]:
-        with self._lock:
-            return time_spans(self._lost, self._reader.header.shape)
+    def times(self, start: float, stop: float) -> list[TimeSpan]:
+        """The lost times that reach into this span."""
+        return time_spans(self._lost(start, stop), self._shape, self.offset)
 
-    def check_all(self) -> None:
-        """Find the damage in every block now, which costs far less than decoding up to it."""
-        blocks = range(self._reader.header.shape.blocks)
-        self.report([number for number in blocks if self._reader.payload(number, self.conceal) is None])
+    def check(self, start: float, stop: float) -> None:
+        """Report the damage in a span now, which costs far less than decoding up to it."""
+        self.report(self._lost(start, stop))
 
     def report(self, blocks: list[int], flaw: str | None = None) -> None:
         with self._lock:
-            news = set(blocks) - self._lost
+            news = set(blocks) - self._reported
             if not news and not flaw:
                 return
-            what = f"{self._reader.label} {damage_clause(flaw, time_spans(news, self._reader.header.shape))}"
+            what = f"{self._reader.label} {damage_clause(flaw, time_spans(news, self._shape, self.offset))}"
             if not self.conceal:
                 raise SideInfoError(f"{what}; get a new copy, or use --conceal to decode what is left.")
             log.warning("%s%s.", what, "; there the stems share the mix equally" if news else "")
-            self._lost |= news
+            self._reported |= news
+
+    def _lost(self, start: float, stop: float) -> list[int]:
+        first, last = (
+            round((seconds - self.offset) * self._shape.samplerate) / self._shape.block_frames
+            for seconds in (start, stop)
+        )
+        numbers = range(max(math.floor(first), 0), min(math.ceil(last), self._shape.blocks))
+        return [n for n in numbers if n in self._reported or self._reader.payload(n, self.conceal) is None]

@@ -8,6 +8,7 @@ import numpy as np
 
 from isscodec.codec.block_cache import BlockCache
 from isscodec.codec.damage import Damage
+from isscodec.codec.locate import stems_of_copy
 from isscodec.codec.profiles import load_profile, options_of
 from isscodec.container.profile import BlockDecoder
 from isscodec.container.reader import Reader
@@ -34,6 +35,16 @@ def block_decoder(reader: Reader, filter: str | None = None) -> BlockDecoder:
         return start(header.shape, header.settings, **options)
     except SideInfoError as error:
         raise SideInfoError(f"{reader.label}: {error}") from error
+
+
+def decode_copy(copy: Signal, reader: Reader, decoder: BlockDecoder, damage: Damage) -> Stems:
+    """The stems of the listener's copy of the master, with the copy's timing, rate, channels and level."""
+    header = reader.header
+    stems = stems_of_copy(
+        copy, header.fingerprint, header.shape, lambda mix: DecodedStems(mix, reader, decoder, damage)
+    )
+    damage.offset = getattr(stems, "offset", 0.0)
+    return stems
 
 
 class DecodedStems(Stems):

@@ -29,6 +29,11 @@ class Coding:
     remainder: str | None = None
     options: Mapping[str, object] = field(default_factory=dict)  # the profile's own
 
+    @classmethod
+    def of(cls, profile: str, kbps: float | None, remainder: str | None, options: Mapping[str, object]) -> Coding:
+        """From a user's arguments, where an option of None stands for its default."""
+        return cls(profile, kbps, remainder, {name: value for name, value in options.items() if value is not None})
+
     def __post_init__(self) -> None:
         if self.kbps is not None and not (isinstance(self.kbps, Real) and 0 < float(self.kbps) < math.inf):
             raise InputError(f"The rate is {self.kbps!r}; give a number of kbps above zero, for all stems together.")

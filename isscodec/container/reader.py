@@ -42,10 +42,13 @@ class Reader:
     def close(self) -> None:
         self._file.close()
 
+    def whole(self) -> bytes:
+        return self._bytes(0, self.size)
+
     def flaw(self) -> str | None:
         """What is wrong with the file's layout, as a clause. Damage inside a block shows only when that is read."""
         if self._offsets is None:
-            return "has a damaged index"
+            return "is cut short" if self._ends_before_blocks() else "has a damaged index"
         if self.size == self._offsets[-1]:
             return None
         return "is cut short" if self.size < self._offsets[-1] else "has bytes that do not belong to it"
@@ -63,6 +66,9 @@ class Reader:
     def lost_blocks(self) -> list[int]:
         """The blocks that no search can find. This reads the whole file."""
         return [number for number in range(self.header.shape.blocks) if self.payload(number, search=True) is None]
+
+    def _ends_before_blocks(self) -> bool:
+        return next(self._marks(), None) is None
 
     def _read_header(self) -> tuple[Header, int]:
         start = self._bytes(0, len(schema.MAGIC) + 1)

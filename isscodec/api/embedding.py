@@ -1,0 +1,31 @@
+"""Put side information inside an audio file."""
+
+from __future__ import annotations
+
+from contextlib import closing
+from pathlib import Path
+
+from isscodec.api.arrays import AnyPath
+from isscodec.api.side import Side, open_side
+from isscodec.codec.damage import Damage, damage_clause, time_spans
+from isscodec.codec.decoder import block_decoder, decode_copy
+from isscodec.errors import SideInfoError
+from isscodec.media import carriers
+from isscodec.media.audio_file import open_audio
+from isscodec.media.outputs import output_file
+
+
+def embed(mix: AnyPath, side: Side, output: AnyPath, *, force: bool = False) -> None:
+    """Copy the FLAC, WAV, MP3, M4A or Opus file `mix` to `output`, with `side` inside.
+
+    The audio data and tags stay as they are, and side information that was there is replaced.
+    `side` must be intact, and must belong to this mix.
+    """
+    reader, side_path = open_side(side)
+    with closing(reader), output_file(output, force=force, inputs=filter(None, [mix, side_path])) as draft:
+        flaw, lost = reader.flaw(), time_spans(reader.lost_blocks(), reader.header.shape)
+        if flaw or lost:
+            raise SideInfoError(f"{reader.label} {damage_clause(flaw, lost)}; get a new copy.")
+        with open_audio(mix) as copy:  # finding the master in it refuses another song
+            decode_copy(copy, reader, block_decoder(reader), Damage(reader, conceal=False)).close()
+        carriers.embed(Path(mix), reader.whole(), draft)

@@ -1,0 +1,200 @@
+import json
+import os
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+
+import isscodec
+from isscodec.cli import run
+from isscodec.codec.decoder import DecodedStems
+from tests import songs
+from tests.songs import RATE, load, save, sdr
+
+PAPER = ("--profile", "parametric")
+
+
+@pytest.fixture(autouse=True)
+def studio(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for name, stem in songs.stems().items():
+        save(Path("stems", f"{name}.wav"), stem)
+    save(Path("song.flac"), songs.mix(), title="A title")
+    Path("song.iss").write_bytes(songs.side())
+
+
+@pytest.fixture
+def command(capsys):
+    def call(*arguments, status=0):
+        assert run([str(argument) for argument in arguments]) == status, capsys.readouterr().err
+        return capsys.readouterr()
+
+    return call
+
+
+def files():
+    return {path: path.read_bytes() if path.is_file() else None for path in Path().rglob("*")}
+
+
+def test_with_no_mix_the_sum_is_saved_and_is_no_stem_next_time(command):
+    out, err = command("encode", "stems", "-o", "stems/new.iss", *PAPER)
+    assert f"{Path('stems/new.iss').stat().st_size:,} bytes" in out
+    assert "Estimated SDR" in out
+    assert "new.mixture.wav" in err
+    assert_array_equal(load("stems/new.mixture.wav"), songs.mix())
+    command("encode", "stems", "-o", "stems/new.iss", "--force", *PAPER)
+    assert "blind" not in command("decode", "stems/new.mixture.wav", "-o", "out").err
+    assert sorted(path.stem for path in Path("out").iterdir()) == sorted(songs.stems())
+
+
+def test_decode_writes_the_span_and_the_stems_that_were_asked_for(command):
+    command("decode", "song.flac", "-o", "out", "--only", "bass", "--start", "0:01.5", "--duration", "2")
+    assert [path.name for path in Path("out").iterdir()] == ["bass.wav"]
+    assert_array_equal(load("out/bass.wav"), songs.decoded()["bass"][3 * RATE // 2 : 7 * RATE // 2])
+
+
+def test_a_remix_keeps_the_tags_and_loses_the_side_information(command):
+    command("embed", "song.flac", "song.iss", "-o", "both.flac")
+    command("remix", "both.flac", "-o", "new.flac", "--mute", "lead", "--gain", "bass=-20dB")
+    decoded = songs.decoded()
+    assert_allclose(load("new.flac"), songs.mix() - decoded["lead"] - 0.9 * decoded["bass"], atol=1e-6)
+    with isscodec.open("new.flac") as song:
+        assert (song.tags["title"], song.info) == ("A title", None)
+
+
+def test_an_integer_format_is_turned_down_and_says_so(command):
+    command("remix", "song.flac", "-o", "loud.wav", "--gain", "bass=20")
+    assert "clip" in command("remix", "song.flac", "-o", "loud.flac", "--gain", "bass=20").err
+    loud = load("loud.wav")
+    assert np.abs(loud).max() > 1
+    assert sdr(loud / np.abs(loud).max(), load("loud.flac")) > 60
+
+
+@pytest.mark.parametrize("suffix", ["flac", "wav", "mp3", "m4a", "opus"])
+def test_encoding_into_a_carrier(command, suffix):
+    command("encode", "stems", "--mix", "song.flac", "-o", f"both.{suffix}", *PAPER)
+    with isscodec.open(f"both.{suffix}", fallback="none") as song:
+        assert song.tags["title"] == "A title"
+        assert sdr(song.mix(), song.remix(mute="bass") + song.stems()["bass"]) > 100
+        if song.samplerate == RATE:
+            assert sdr(songs.decoded()["bass"][:RATE], song.stems(0, RATE)["bass"]) > 15
+
+
+def test_a_stem_file_goes_out_and_comes_in_again(command):
+    command("decode", "song.flac", "-o", "song.stem.mp4")
+    command("encode", "song.stem.mp4", "-o", "again.iss", *PAPER)
+    assert isscodec.info("again.iss").names[:3] == tuple(songs.stems())
+
+
+def test_info_describes_and_finds_damage(command):
+    described = json.loads(command("info", "song.flac", "--json").out)
+    assert (described["names"], described["size"]) == (list(songs.stems()), len(songs.side()))
+    Path("song.iss").write_bytes(songs.damaged(songs.side()))
+    out, err = command("info", "song.iss", status=1)
+    assert "drums, bass, lead" in out
+    assert "song.iss is damaged from 0:0" in err
+
+
+def test_names_stay_names_in_paths_and_on_the_terminal(command):
+    names = ["../up", "CON", "Bass", "bass", "\x1b[2Jx"]
+    stems = dict(zip(names, np.random.default_rng(0).normal(0, 0.1, (5, 999, 2)).astype(np.float32), strict=True))
+    isscodec.encode_file(stems, "odd.iss", samplerate=RATE, profile="parametric")
+    before = files()
+    shown = command("info", "odd.iss").out + command("decode", "odd.mixture.wav", "-o", "out").out
+    written = files().keys() - before.keys() - {Path("out")}
+    assert {path.parent for path in written} == {Path("out")}
+    assert len({path.name.lower() for path in written}) == 5
+    assert "\x1b" not in shown
+
+
+@pytest.mark.parametrize(
+    ("line", "words"),
+    [
+        ("decode missing.flac -o out", "missing.flac does not exist"),
+        ("decode song.flac missing.iss -o out", "missing.iss does not exist"),
+        ("decode song.iss song.flac -o out", "song.iss is side information"),
+        ("decode song.flac stems/bass.wav -o out", "bass.wav is audio with no side information"),
+        ("decode song.flac cut.iss -o out", "cut.iss is cut short"),
+        ("decode song.flac bad.iss -o out", "bad.iss is damaged from"),
+        ("decode bad.flac -o out", "bad.iss is damaged from"),
+        ("decode other.flac song.iss -o out", "other.flac"),
+        ("decode other.flac -o out --fallback none", "no side information for other.flac"),
+        ("decode song.flac -o stems", "already exists"),
+        ("decode song.flac -o song.iss", "not a folder"),
+        ("decode song.flac -o out --only voice", "no stem named 'voice'"),
+        ("remix song.flac -o song.flac --force", "never overwritten"),
+        ("remix song.flac -o new.xyz", "new.xyz names no format"),
+        ("encode stems -o song.iss", "already exists"),
+        ("encode stems -o new.ogg", "new.ogg names no format"),
+        ("encode stems -o stems/bass.wav --force", "never overwritten"),
+        ("encode stems -o new/new.iss --rate 0.01", "lowest possible"),
+        ("encode stems -o new.iss --mix other.flac", "not a mix of these stems"),
+        ("encode stems -o new.flac --remainder rest", "Without a mix"),
+        ("embed other.flac song.iss -o new.flac", "other.flac"),
+        ("embed song.flac bad.iss -o new.flac", "bad.iss is damaged"),
+        ("embed song.flac song.iss -o new.mp3", "song.flac is FLAC"),
+        ("info other.flac", "no side information"),
+    ],
+)
+def test_a_mistake_gets_one_sentence_and_changes_nothing(command, line, words):
+    Path("cut.iss").write_bytes(songs.side()[:-9])
+    Path("bad.iss").write_bytes(songs.damaged(songs.side()))
+    save(Path("bad.flac"), songs.mix())
+    save(Path("other.flac"), np.random.default_rng(0).normal(0, 0.1, songs.mix().shape))
+    before = files()
+    err = command(*line.split(), *(PAPER if line.startswith("encode") else ()), status=1).err
+    assert words in err.splitlines()[-1]
+    assert err.count("Error: ") == 1
+    assert files() == before
+
+
+@pytest.mark.parametrize("option", ["--gain=bass", "--gain=bass=loud", "--pan==1", "--start=1:x", "--start=-3"])
+def test_a_malformed_value_shows_an_example(command, option):
+    assert "write" in command("remix", "song.flac", "-o", "new.wav", option, status=2).err
+
+
+def test_ctrl_c_leaves_nothing(command, monkeypatch):
+    read = DecodedStems._read
+
+    def interrupted(self, start, stop):
+        if start > 3 * RATE:
+            raise KeyboardInterrupt
+        return read(self, start, stop)
+
+    monkeypatch.setattr(DecodedStems, "_read", interrupted)
+    before = files()
+    assert "Interrupted" in command("decode", "song.flac", "-o", "new/out", status=130).err
+    assert files() == before
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
+def test_being_terminated_leaves_nothing():
+    script = (
+        "import os, signal; from isscodec.cli import main; from isscodec.media.writers.wav import WavWriter\n"
+        "WavWriter.finish = lambda self: os.kill(os.getpid(), signal.SIGTERM)\n"
+        "main(['decode', 'song.flac', '-o', 'out'])"
+    )
+    before = files()
+    assert subprocess.run([sys.executable, "-c", script], check=False).returncode == 128 + signal.SIGTERM
+    assert files() == before
+
+
+def test_a_terminal_gets_a_progress_bar(command, monkeypatch):
+    assert command("decode", "song.flac", "-o", "plain").err == ""
+    monkeypatch.setenv("TERM", "xterm")
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+    assert "100%" in command("decode", "song.flac", "-o", "shown").err
+
+
+def test_the_demo_reports_what_its_files_hold(command):
+    out = command("demo").out
+    for name in ("drums", "bass", "keys", "lead"):
+        measured = sdr(load(f"isscodec-demo/stems/{name}.wav"), load(f"isscodec-demo/decoded/{name}.wav"))
+        assert measured > 15
+        assert f"{name:5}  {measured:5.1f} dB" in out
+    karaoke = load("isscodec-demo/song.wav") - load("isscodec-demo/decoded/lead.wav")
+    assert_allclose(load("isscodec-demo/karaoke.wav"), karaoke, atol=1e-6)
