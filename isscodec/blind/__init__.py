@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from importlib import import_module
 from os import PathLike
 from typing import TYPE_CHECKING
@@ -36,6 +37,13 @@ def method_named(name: str) -> type[Method]:
     return getattr(import_module(f"{__name__}.{module}"), attribute)
 
 
+def configure(method: str | None, settings: Mapping[str, object]) -> Method:
+    """A method with checked settings: by default `hpss`, or `score` when a score is among them."""
+    if method is None:
+        method = "hpss" if settings.get("score") is None else "score"
+    return method_named(method).configured(settings)
+
+
 def open_separation(
     mix: Signal,
     method: str | None = None,
@@ -50,6 +58,4 @@ def open_separation(
     Close the result before the mix. `progress` follows what the method learns from the whole mix
     before it returns; the separation itself happens as the stems are read.
     """
-    if method is None:
-        method = "hpss" if score is None else "score"
-    return method_named(method).configured({"sources": sources, "score": score, **parameters}).open(mix, progress)
+    return configure(method, {"sources": sources, "score": score, **parameters}).open(mix, progress)

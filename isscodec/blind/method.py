@@ -17,6 +17,8 @@ if TYPE_CHECKING:
     from isscodec.blind.separation import Separation
     from isscodec.dsp.audio import Progress, Signal
 
+_METHODS_WITH = {"sources": "the method nmf or ase", "score": "the method score or ase"}
+
 
 @dataclass(frozen=True)
 class Parameter(ABC):
@@ -33,6 +35,10 @@ class Parameter(ABC):
     @abstractmethod
     def parse(self, value: object) -> object:
         """`value` in its proper type, also from the text of a command line; None if it is not valid."""
+
+    def described(self, name: str) -> tuple[str, str]:
+        """A row of the help: the default, then the meaning and the valid values."""
+        return name if self.default is None else f"{name}={self.default}", f"{self.meaning}: {self.valid}"
 
     def as_field(self) -> Any:
         return field(default=self.default, metadata={"parameter": self})
@@ -115,6 +121,10 @@ class Method(ABC):
         """The stems of `mix`. `progress` follows whatever must be learnt from the whole mix first."""
 
     @classmethod
+    def summary(cls) -> str:
+        return (cls.__doc__ or "").partition("\n")[0]
+
+    @classmethod
     def parameters(cls) -> dict[str, Parameter]:
         return {each.name: each.metadata["parameter"] for each in fields(cls)}
 
@@ -125,7 +135,10 @@ class Method(ABC):
         known = cls.parameters()
         for name in given:
             if name not in known:
-                raise InputError(f"The method {cls.name} has no parameter {name!r}; it has {', '.join(known)}.")
+                way_out = f" For {name}, choose {_METHODS_WITH[name]}." if name in _METHODS_WITH else ""
+                raise InputError(
+                    f"The method {cls.name} has no parameter {name!r}; it has {', '.join(known)}.{way_out}"
+                )
         return cls(**given)
 
     def __post_init__(self) -> None:
