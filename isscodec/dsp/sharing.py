@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 import numpy as np
 
-from isscodec.dsp.audio import Samples, Signal, Stems
+from isscodec.dsp.audio import Samples, Signal
 
 CELL = 256  # frames over which a stem's power is measured: 6 ms at 44.1 kHz
 
@@ -45,15 +47,7 @@ def _edge_shares(power: Samples) -> Samples:
     return (weights / weights.sum(1, keepdims=True)).astype(np.float32)
 
 
-class SummingStems(Stems):
-    """`stems` with the remainder of `mix` shared among them. The two have one timeline."""
-
-    def __init__(self, stems: Stems, mix: Signal) -> None:
-        self._stems, self._mix, self.names = stems, mix, stems.names
-        self.samplerate, self.channels, self.frames = mix.samplerate, mix.channels, mix.frames
-
-    def _read(self, start: int, stop: int) -> Samples:
-        # Whole cells, and one more on each side, make a frame's shares the same in every span.
-        first, last = (start // CELL - 1) * CELL, (-(-stop // CELL) + 1) * CELL
-        shared = share_remainder(self._stems.read(first, last), self._mix.read(first, last))
-        return shared[:, start - first : stop - first]
+def share_span(read_stems: Callable[[int, int], Samples], mix: Signal, start: int, stop: int) -> Samples:
+    """A span of stems with the remainder of `mix` shared among them, the same wherever the span starts and stops."""
+    first, last = (start // CELL - 1) * CELL, (-(-stop // CELL) + 1) * CELL  # whole cells, and one more on each side
+    return share_remainder(read_stems(first, last), mix.read(first, last))[:, start - first : stop - first]

@@ -32,11 +32,11 @@ def share_by_band(stems: Samples, error: Samples, stft: Stft) -> None:
     weight = (power(total) + CAUTION * power(rest)).sum(0) @ hats.T
     gain = (along / (weight + tiny)) @ hats
     rest -= gain * total
-    everyone = sum(power(stem) for stem in spectra) + tiny
-    for stem, spectrum in zip(stems, spectra, strict=True):
-        share = power(spectrum) / everyone
+    powers = np.square(np.abs(spectra))
+    everyone, gain = powers.sum(0) + tiny, gain.astype(np.complex64)
+    for stem, spectrum, own in zip(stems, spectra, powers, strict=True):
         spectrum *= gain
-        spectrum += share * rest
+        spectrum += own / everyone * rest
         stem += stft.inverse(spectrum, error.shape[1]).T
 
 

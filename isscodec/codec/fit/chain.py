@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
 
 from isscodec.codec.fit.bands import band_transform, share_by_band
 from isscodec.codec.fit.filters import Filters
@@ -12,7 +14,8 @@ from isscodec.dsp.audio import Samples, Signal
 from isscodec.dsp.sharing import CELL
 
 MARGIN_HOPS = 8  # 93 ms on each side, so that neighbouring segments find the same gain where they meet
-NEGLIGIBLE = 10 ** (-42 / 10)  # an error under this share of the master's energy is not worth sharing by band
+STEMS_AT_ONCE = 2  # enough transforms to fill the vector registers, few enough to stay in the cache
+NEGLIGIBLE = 10 ** (-48 / 10)  # an error under this share of the master's energy is not worth sharing by band
 
 
 def mastered(
@@ -43,17 +46,18 @@ def mastered(
 
 def _filtered(
     sources: Sources, filters: Filters | None, channels: int, start: int, stop: int
-) -> tuple[Samples, np.typing.NDArray[np.bool_]]:
+) -> tuple[Samples, NDArray[np.bool_]]:
     """The stems (stems, channels, frames), and in which cells (stems, cells) each may sound."""
     if filters is None:
         stems = np.ascontiguousarray(sources.stacked(start, stop, channels).swapaxes(1, 2))
-        return stems, stems.reshape(len(stems), channels, -1, CELL).any((1, 3))
-    stems = np.zeros((len(sources.stems), channels, stop - start), np.float32)
-    sounding = np.zeros((len(stems), (stop - start) // CELL), bool)
-    reach = np.ones(filters.taps // CELL + 1)
-    for index, dry in enumerate(sources.planar(*filters.input_span(start, stop))):
-        cells = (dry != 0).reshape(len(dry), -1, CELL).any((0, 2))
-        if cells.any():
-            stems[index] = filters.apply(index, dry)
-            sounding[index] = np.convolve(cells, reach, "valid") > 0
-    return stems, sounding
+        return stems, _sounding(stems)
+    dry = sources.planar(*filters.input_span(start, stop))
+    stems = np.empty((len(dry), channels, stop - start), np.float32)
+    for first in range(0, len(dry), STEMS_AT_ONCE):
+        group = slice(first, first + STEMS_AT_ONCE)
+        stems[group] = filters.apply(dry[group], group)
+    return stems, sliding_window_view(_sounding(dry), filters.taps // CELL + 1, axis=1).any(2)
+
+
+def _sounding(stems: Samples) -> NDArray[np.bool_]:
+    return (stems != 0).reshape(*stems.shape[:2], -1, CELL).any((1, 3))

@@ -16,16 +16,17 @@ from isscodec.codec.fit.sources import Sources, energy, probe_starts
 from isscodec.dsp.audio import Samples, Signal
 from isscodec.dsp.stft import Stft
 
-PROBES = 12
-PROBE_TAPS = 5  # a probe's length in filter lengths: about a second
+BUS_PROBES = 8
+TRACK_PROBES = 12  # more, as each track must be caught playing
+PROBE_TAPS = 6  # a probe's length in filter lengths: about a second
 # Knots of a response: the least distance in bins of 5 Hz, the ratio of neighbours, and the greatest distance.
 COARSE = (8, 2.0, 512)
 MEDIUM = (2, 2 ** (1 / 4), 64)
 FINE = (1, 2 ** (1 / 16), 64)
 MOST_ROUNDS = 10
-LEAST_PROGRESS_DB = 0.2  # a round that gains less is the last
+LEAST_PROGRESS_DB = 0.3  # a round that gains less is the last
 ENOUGH_DB = 55.0  # far past what the codec keeps
-BUS_DB = 35.0  # stems that one filter explains this well went through a common bus
+BUS_DB = 32.0  # stems that one filter explains this well went through a common bus
 OWN_FILTERS_DB = 1.5  # what a filter for each stem must gain, on spans that it has not seen, to be believed
 HELD_OUT = 4  # one probe in this many is kept for that test
 
@@ -40,11 +41,13 @@ def estimate_filters(sources: Sources, master: Signal) -> Estimate:
     """One filter for all stems, or one for each if the master was mixed from raw tracks."""
     taps = filter_frames(master.samplerate)
     span = PROBE_TAPS * taps
-    starts = probe_starts(master, span, PROBES)
     plain = Filters.plain(master.channels, sources.channels, taps)
-    bus = _Probes(sources, master, starts, span, apart=False)
+    bus = _Probes(sources, master, probe_starts(master, span, BUS_PROBES), span, apart=False)
     common = bus.refined(bus.levelled(plain), FINE)
-    if common.explained_db > BUS_DB or len(sources.stems) == 1 or len(starts) < 2:
+    if common.explained_db > BUS_DB or len(sources.stems) == 1:
+        return common
+    starts = probe_starts(master, span, TRACK_PROBES)
+    if len(starts) < 2:
         return common
 
     unseen = starts[1::HELD_OUT]
@@ -53,7 +56,7 @@ def estimate_filters(sources: Sources, master: Signal) -> Estimate:
     )
     each = Filters(common.filters.responses.repeat(len(sources.stems), 0))
     own = seen.step(seen.step(each, None).filters, COARSE).filters
-    own = seen.refined(own, MEDIUM).filters
+    own = seen.step(own, COARSE).filters
     if tested.explained_db(own) < tested.explained_db(each) + OWN_FILTERS_DB:
         return common
     return _Probes(sources, master, starts, span, apart=True).refined(own, MEDIUM)
@@ -77,9 +80,10 @@ class _Probes:
     def refined(self, filters: Filters, spacing: tuple[float, float, float]) -> Estimate:
         """Alternate between gain and filters until little more is gained."""
         last = self.step(filters, COARSE)
-        for _ in range(MOST_ROUNDS):
+        for number in range(MOST_ROUNDS):
             before, last = last, self.step(last.filters, spacing)
-            if last.explained_db > ENOUGH_DB or (_ and last.explained_db < before.explained_db + LEAST_PROGRESS_DB):
+            stalled = number > 0 and last.explained_db < before.explained_db + LEAST_PROGRESS_DB
+            if stalled or last.explained_db > ENOUGH_DB:
                 break
         return last
 
@@ -115,13 +119,13 @@ class _Probes:
         for start in self._starts:
             first, last = filters.input_span(start, start + self._span)
             dry = self._dry(first, last)
-            total = np.sum([filters.apply(index, stem) for index, stem in enumerate(dry)], axis=0)
+            total = filters.apply(dry).sum(0)
             master = np.ascontiguousarray(self._master.read(start, start + self._span).T)
             yield dry[..., start - first : start - first + self._span], total, master
 
     def _dry(self, start: int, stop: int) -> Samples:
         if self._apart:
-            return np.stack(list(self._sources.planar(start, stop)))
+            return self._sources.planar(start, stop)
         if start not in self._sums:
-            self._sums[start] = np.sum(list(self._sources.planar(start, stop)), axis=0, keepdims=True)
+            self._sums[start] = self._sources.planar(start, stop).sum(0, keepdims=True)
         return self._sums[start]

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 from scipy import fft
 
@@ -12,6 +14,7 @@ from isscodec.dsp.audio import Samples
 
 FILTER_SECONDS = 0.19  # long enough for the ringing of a rumble filter at 20 Hz
 EARLY = 3 / 8  # the share of the taps that come before the sound, for equalisers of linear phase
+BLOCK_TAPS = 4  # the length of a transform, in filter lengths
 
 
 def filter_frames(samplerate: int) -> int:
@@ -23,7 +26,6 @@ class Filters:
     """Frequency responses (filters, outputs, inputs, bins): one filter for all stems, or one for each."""
 
     responses: NDArray[np.complex128]
-    _padded: dict[int, NDArray[np.complex64]] = field(default_factory=dict, init=False, repr=False)
 
     @classmethod
     def plain(cls, outputs: int, inputs: int, taps: int) -> Filters:
@@ -43,18 +45,24 @@ class Filters:
         early = round(EARLY * self.taps)
         return start + early - self.taps, stop + early
 
-    def apply(self, stem: int, samples: Samples) -> Samples:
-        """(inputs, taps + frames) -> (outputs, frames), by overlap-save."""
-        frames = samples.shape[-1]
-        size = fft.next_fast_len(frames, real=True)
-        response, spectra = self._padded_to(size)[stem % len(self)], fft.rfft(samples, size)
-        filtered = response[:, 0] * spectra[0]
-        if len(spectra) > 1:
-            filtered += response[:, 1] * spectra[1]
-        return fft.irfft(filtered, size, overwrite_x=True)[:, self.taps : frames]
+    def apply(self, samples: Samples, stems: slice = slice(None)) -> Samples:
+        """(stems, inputs, taps + frames) -> (stems, outputs, frames), by overlap-save. `stems` says which they are.
 
-    def _padded_to(self, size: int) -> NDArray[np.complex64]:
-        if size not in self._padded:
-            taps = np.roll(fft.irfft(self.responses.astype(np.complex64)), round(EARLY * self.taps), axis=-1)
-            self._padded[size] = fft.rfft(taps, size)
-        return self._padded[size]
+        All blocks of all channels are transformed in one call, which lets SciPy work on several at once.
+        """
+        size, frames = BLOCK_TAPS * self.taps, samples.shape[-1] - self.taps
+        hop = size - self.taps
+        if short := -frames % hop:
+            samples = np.pad(samples, ((0, 0), (0, 0), (0, short)))
+        spectra = fft.rfft(sliding_window_view(samples, size, axis=-1)[:, :, ::hop])
+        responses = self._block_responses[stems if len(self) > 1 else slice(None), :, :, None]
+        filtered = responses[:, :, 0] * spectra[:, :1]
+        if spectra.shape[1] > 1:
+            filtered += responses[:, :, 1] * spectra[:, 1:]
+        blocks = fft.irfft(filtered, overwrite_x=True)[..., self.taps :]
+        return blocks.reshape(*blocks.shape[:2], -1)[..., :frames]
+
+    @cached_property
+    def _block_responses(self) -> NDArray[np.complex64]:
+        taps = np.roll(fft.irfft(self.responses.astype(np.complex64)), round(EARLY * self.taps), axis=-1)
+        return fft.rfft(taps, BLOCK_TAPS * self.taps)

@@ -3,14 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from isscodec.codec.fit.fitted import FittedStems, within_dither
 from isscodec.codec.fit.report import BEST_DB, REMAINDER_ADVICE, FitReport, Tally, decibels
 from isscodec.codec.fit.sources import Sources, StemSum, energy, probe_starts
-from isscodec.dsp.audio import Signal
+from isscodec.dsp.audio import Samples, Signal
 from isscodec.errors import InputError, WrongMixError
+
+if TYPE_CHECKING:
+    from isscodec.codec.fit.filters import Filters
 
 GLANCES = 8
 GLANCE_FRAMES = 1 << 13
@@ -27,21 +32,33 @@ def fit_stems(stems: Mapping[str, Signal], master: Signal | None, *, remainder: 
     if master is None:
         return FittedStems(names, sources, total, None, Tally(FitReport(True, BEST_DB), total, 0.0, warns=False))
 
-    report, level = _glance(sources, total, master)
+    glance = _Glance(master, total)
     filters = None
-    if not report.exact:
-        # SciPy is slow to import, and an exact sum needs none of it.
-        from isscodec.codec.fit.delay import find_delay
-        from isscodec.codec.fit.estimate import estimate_filters
+    if (explained_db := glance.explained_db_if_exact(sources)) is not None:
+        report = FitReport(True, explained_db)
+    else:
+        sources, filters, report = _fit(sources, total, master, glance, keeps_remainder=remainder is not None)
+    return FittedStems(names, sources, master, filters, Tally(report, master, glance.level, warns=remainder is None))
 
-        delay = find_delay(total, master)
-        sources = Sources(sources.stems, delay.frames)
-        estimate = estimate_filters(sources, master)
-        if estimate.explained_db < RELATED_DB and not (delay.certain and remainder):
-            raise _refusal(master, estimate.explained_db, in_part=delay.certain)
-        filters = estimate.filters
-        report = FitReport(False, estimate.explained_db, delay.frames, own_filters=len(filters) > 1)
-    return FittedStems(names, sources, master, filters, Tally(report, master, level, warns=remainder is None))
+
+def _fit(
+    sources: Sources, total: Signal, master: Signal, glance: _Glance, *, keeps_remainder: bool
+) -> tuple[Sources, Filters | None, FitReport]:
+    """The stems at the master's delay, and their filters, unless the master was only moved or turned up or down."""
+    # SciPy is slow to import, and an exact sum needs none of it.
+    from isscodec.codec.fit.delay import find_delay
+    from isscodec.codec.fit.estimate import estimate_filters
+
+    delay = find_delay(total, master)
+    sources = replace(sources, delay=delay.frames)
+    scaled = replace(sources, scale=glance.best_scale(sources))
+    if (explained_db := glance.explained_db_if_exact(scaled)) is not None:
+        return scaled, None, FitReport(False, explained_db, delay.frames)
+    estimate = estimate_filters(sources, master)
+    if estimate.explained_db < RELATED_DB and not (delay.certain and keeps_remainder):
+        raise _refusal(master, estimate.explained_db, in_part=delay.certain)
+    own_filters = len(estimate.filters) > 1
+    return sources, estimate.filters, FitReport(False, estimate.explained_db, delay.frames, own_filters)
 
 
 def _names(stems: Mapping[str, Signal], master: Signal | None, remainder: str | None) -> tuple[str, ...]:
@@ -56,19 +73,28 @@ def _names(stems: Mapping[str, Signal], master: Signal | None, remainder: str | 
     return (*stems, remainder)
 
 
-def _glance(sources: Sources, total: Signal, master: Signal) -> tuple[FitReport, float]:
-    """How near the plain sum is to the master in a few short spans, and the master's power there."""
-    starts = probe_starts(master, GLANCE_FRAMES, GLANCES)
-    if not starts:
-        if probe_starts(total, GLANCE_FRAMES, GLANCES):
+class _Glance:
+    """A few short spans of the master: enough to see whether it is a plain sum, at almost no cost."""
+
+    def __init__(self, master: Signal, total: Signal) -> None:
+        starts = probe_starts(master, GLANCE_FRAMES, GLANCES)
+        if not starts and probe_starts(total, GLANCE_FRAMES, GLANCES):
             raise WrongMixError(f"{master.label} is silent, but the stems are not; export the mix again.")
-        return FitReport(True, BEST_DB), 0.0
-    spans = [(start, min(start + GLANCE_FRAMES, master.frames)) for start in starts]
-    wanted = np.concatenate([master.read(*span) for span in spans])
-    summed = np.concatenate([sources.stacked(*span, master.channels).sum(0) for span in spans])
-    left, level = energy(wanted - summed), energy(wanted) / wanted.size
-    exact = within_dither(left, wanted, len(sources.stems), level=level)
-    return FitReport(exact, decibels(energy(wanted), left)), level
+        self._spans = [(start, min(start + GLANCE_FRAMES, master.frames)) for start in starts or [0]]
+        self._wanted = np.concatenate([master.read(*span) for span in self._spans])
+        self.level = energy(self._wanted) / max(self._wanted.size, 1)
+
+    def best_scale(self, sources: Sources) -> float:
+        summed = self._summed(sources)
+        return float(np.einsum("fc,fc", summed, self._wanted, dtype=np.float64)) / (energy(summed) or 1)
+
+    def explained_db_if_exact(self, sources: Sources) -> float | None:
+        left = energy(self._wanted - self._summed(sources))
+        exact = within_dither(left, self._wanted, len(sources.stems), level=self.level)
+        return decibels(energy(self._wanted), left) if exact else None
+
+    def _summed(self, sources: Sources) -> Samples:
+        return np.concatenate([sources.stacked(*span, self._wanted.shape[1]).sum(0) for span in self._spans])
 
 
 def _refusal(master: Signal, explained_db: float, *, in_part: bool) -> WrongMixError:

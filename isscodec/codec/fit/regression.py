@@ -11,6 +11,7 @@ INDEPENDENT = 0.35  # the share of a spectrogram's cells that count as separate 
 LOADING = 1e-6  # of the inputs' mean power, which keeps a mono input's two equal channels solvable
 FAINT = 1e-9  # of the strongest band's power: a band under it holds only rounding noise
 CAUTION = 2.0  # a change must explain this many times what it would of pure noise
+BATCH_CELLS = 1 << 20  # spectra wait until there are this many cells, as the loop over knots has a fixed cost
 
 
 def spaced_knots(bins: int, least: float, ratio: float, most: float = np.inf) -> NDArray[np.intp]:
@@ -35,12 +36,18 @@ class Regression:
         self._supports = [slice(bins[0], bins[-1] + 1) for bins in map(np.flatnonzero, hats)]
         self._moments = np.zeros((len(hats), inputs + outputs, inputs + outputs), complex)
         self._steps = 0
+        self._pending: list[Spectra] = []
 
     def add(self, spectra: Spectra) -> None:
         """`spectra` is (inputs + outputs, steps, bins)."""
-        rows, steps, _ = spectra.shape
-        self._steps += steps
-        by_bin = np.ascontiguousarray(spectra.transpose(2, 1, 0))
+        if sum(part.size for part in self._pending) > BATCH_CELLS:
+            self._gather()
+        self._steps += spectra.shape[1]
+        self._pending.append(spectra.transpose(2, 1, 0))
+
+    def _gather(self) -> None:
+        by_bin = np.ascontiguousarray(np.concatenate(self._pending, axis=1))
+        rows, self._pending = by_bin.shape[2], []
         for moments, hat, support in zip(self._moments, self._hats, self._supports, strict=True):
             cells = by_bin[support]
             moments += (cells.conj() * hat[support, None, None]).reshape(-1, rows).T @ cells.reshape(-1, rows)
@@ -51,6 +58,7 @@ class Regression:
         Each knot is solved alone, under its hat. By convexity the line through the answers cannot raise
         the error. Each answer is shrunk as far as chance could account for it (James and Stein 1961).
         """
+        self._gather()
         count, tiny = self._inputs, np.finfo(float).tiny
         covariance, cross = self._moments[:, :count, :count], self._moments[:, :count, count:]
         power = np.einsum("kii->k", covariance).real / count

@@ -51,7 +51,7 @@ class Tally:
         self.report, self.level = report, level  # `level` is the master's usual power
         self._master, self._warns, self._lock = master, warns, threading.Lock()
         self._seen: set[int] = set()
-        self._frames, self._wanted, self._left, self._exact = 0, 0.0, 0.0, True
+        self._frames, self._wanted, self._left, self._exact = 0, 0.0, 0.0, report.exact
         self._worst = (BEST_DB, 0)
         if report.explained_db < POOR_DB:
             self._warn(report.explained_db, "")

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -31,10 +31,11 @@ class StemSum(Signal):
 
 @dataclass(frozen=True)
 class Sources:
-    """Stems that start `delay` frames into the master."""
+    """Stems that start `delay` frames into the master, and are `scale` times as loud there."""
 
     stems: Sequence[Signal]
     delay: int = 0
+    scale: float = 1.0
 
     @property
     def channels(self) -> int:
@@ -46,14 +47,19 @@ class Sources:
         for row, stem in zip(stack, self.stems, strict=True):
             span = stem.read(start - self.delay, stop - self.delay)
             row[:] = span.mean(1, keepdims=True) if stem.channels > channels else span
-        return stack
+        return self._scaled(stack)
 
-    def planar(self, start: int, stop: int) -> Iterator[Samples]:
-        """Each stem as (channels, frames), the layout in which transforms are quick."""
-        for stem in self.stems:
-            plane = np.empty((self.channels, stop - start), np.float32)
+    def planar(self, start: int, stop: int) -> Samples:
+        """(stems, channels, frames), the layout in which transforms are quick."""
+        stack = np.empty((len(self.stems), self.channels, stop - start), np.float32)
+        for plane, stem in zip(stack, self.stems, strict=True):
             plane[:] = stem.read(start - self.delay, stop - self.delay).T
-            yield plane
+        return self._scaled(stack)
+
+    def _scaled(self, stack: Samples) -> Samples:
+        if self.scale != 1:
+            stack *= np.float32(self.scale)
+        return stack
 
 
 def energy(samples: Samples) -> float:

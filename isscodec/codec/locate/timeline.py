@@ -12,7 +12,7 @@ from isscodec.codec.locate.placement import Placement, place
 from isscodec.container.profile import Shape
 from isscodec.dsp.audio import Samples, Signal, Stems
 from isscodec.dsp.resample import Resampled
-from isscodec.dsp.sharing import SummingStems
+from isscodec.dsp.sharing import share_span
 
 WHOLE = 1e-6  # frames; an offset this near to a whole number differs from it only by rounding
 
@@ -34,8 +34,7 @@ def stems_of_copy(copy: Signal, fingerprint: bytes, shape: Shape, decode: Callab
     stems = decode(_Converted(master, shape.channels, 1 / placement.gain))
     if same_format and placement.offset.is_integer():
         return _Shifted(stems, copy, placement)
-    resampled = _Resampled(stems, copy, placement)
-    return SummingStems(resampled, copy) if stems.sums_to_mix else resampled
+    return _Resampled(stems, copy, placement)
 
 
 def _description(copy: Signal, placement: Placement, shape: Shape) -> str:
@@ -81,6 +80,7 @@ class _OnCopy(Stems):
         self._stems, self._copy, self._placement = stems, copy, placement
         self.samplerate, self.channels, self.frames = copy.samplerate, copy.channels, copy.frames
         self.names, self.sums_to_mix = stems.names, stems.sums_to_mix
+        self.offset = placement.offset / copy.samplerate  # seconds by which the copy is later than the master
 
 
 class _Shifted(_OnCopy):
@@ -107,6 +107,11 @@ class _Resampled(_OnCopy):
         self._tracks = Resampled(_SideBySide(stems), copy.samplerate, offset, copy.frames)
 
     def _read(self, start: int, stop: int) -> Samples:
+        if self.sums_to_mix:
+            return share_span(self._resampled, self._copy, start, stop)
+        return self._resampled(start, stop)
+
+    def _resampled(self, start: int, stop: int) -> Samples:
         tracks = self._tracks.read(start, stop).reshape(stop - start, len(self.names), self._stems.channels)
         return _converted(_swap_leading_axes(tracks), self.channels, self._placement.gain)
 

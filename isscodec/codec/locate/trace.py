@@ -10,6 +10,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from isscodec.dsp.audio import Samples, Signal
@@ -19,6 +20,7 @@ Values = NDArray[np.float64]
 WIDTH_SECONDS = 64e-6  # the deviation of the Gaussian, which puts the peak of the response at 2.5 kHz
 LEAST_WIDTH_FRAMES = 1.5  # of the master; a narrower kernel would alias
 REACH_WIDTHS = 5.0  # beyond this the kernel is under -90 dB
+ROW = 64  # frames filtered by one row of a matrix product
 
 
 def trace_width(samplerate: int) -> float:
@@ -56,7 +58,7 @@ class Trace:
         """The trace at every frame from `start` up to `stop`."""
         reach = _reach(self.width, self.samplerate)
         taps = self._kernel(np.arange(-reach, reach + 1.0)).astype(np.float32)
-        return np.correlate(self.samples[start - self.first - reach : stop - self.first + reach], taps)
+        return _correlate(self.samples[start - self.first - reach : stop - self.first + reach], taps)
 
     def level(self, start: float, stop: float) -> float:
         """The root mean square between two times."""
@@ -67,6 +69,14 @@ class Trace:
         width = self.width * self.samplerate
         distance = frames_later / width
         return distance * np.exp(-(distance**2) / 2) / width
+
+
+def _correlate(samples: Samples, taps: Samples) -> Samples:
+    """`np.correlate` as a product with a banded matrix, which is ten times as quick for a few dozen taps."""
+    count = len(samples) - len(taps) + 1
+    rows = sliding_window_view(np.pad(samples, (0, -count % ROW)), ROW + len(taps) - 1)[::ROW]
+    banded = sliding_window_view(np.pad(taps, ROW - 1), ROW)[:, ::-1]
+    return (np.ascontiguousarray(rows) @ np.ascontiguousarray(banded)).ravel()[:count]
 
 
 def _reach(width: float, samplerate: int) -> int:
