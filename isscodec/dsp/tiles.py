@@ -5,12 +5,14 @@ from __future__ import annotations
 import threading
 from abc import abstractmethod
 from collections import OrderedDict
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from isscodec.dsp.audio import Samples, Signal
 from isscodec.dsp.threads import thread_count
+from isscodec.errors import IsscodecError
 
 FRAMES_PER_THREAD = 1 << 17  # a block of the codec with its margins
 
@@ -45,12 +47,33 @@ class TiledSignal(Signal):
         return np.concatenate(parts)  # a copy even of one part, so that no caller can spoil a kept tile
 
     def _tile(self, start: int) -> Samples:
+        slot = self._slot(start)
+        if slot.samples is None and slot.lock.locked():
+            self._work_ahead(start + self._tile_frames)
+        with slot.lock:
+            return self._filled(slot, start)
+
+    def _work_ahead(self, start: int) -> None:
+        """Rather than wait for another thread's tile, make the next one that nobody has begun."""
+        for first in range(start, self.frames, self._tile_frames)[: self._capacity // 2]:
+            slot = self._slot(first)
+            if slot.samples is None and slot.lock.acquire(blocking=False):
+                try:
+                    with suppress(IsscodecError):  # it is raised again for whoever does want this tile
+                        self._filled(slot, first)
+                finally:
+                    slot.lock.release()
+                return
+
+    def _slot(self, start: int) -> _Slot:
         with self._slots_lock:
             slot = self._slots.setdefault(start, _Slot())
             self._slots.move_to_end(start)
             if len(self._slots) > self._capacity:
                 self._slots.popitem(last=False)
-        with slot.lock:
-            if slot.samples is None:
-                slot.samples = self._make_tile(start, min(start + self._tile_frames, self.frames))
-            return slot.samples
+            return slot
+
+    def _filled(self, slot: _Slot, start: int) -> Samples:
+        if slot.samples is None:
+            slot.samples = self._make_tile(start, min(start + self._tile_frames, self.frames))
+        return slot.samples

@@ -37,7 +37,11 @@ def _open(path: Path, track: int) -> Signal:
     signal: Signal | None = None
     if kind == "wav":
         signal = open_wav(path)
-    if signal is None and kind not in ("mp3", "m4a", "opus"):
+    if kind in ("mp3", "m4a", "opus", "vorbis"):
+        from isscodec.media.readers.packets import open_packets
+
+        signal = open_packets(path, kind, track)
+    elif signal is None:
         from isscodec.media.readers.sndfile import open_sndfile
 
         signal = open_sndfile(path)

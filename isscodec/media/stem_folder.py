@@ -46,7 +46,8 @@ class Track:
 
 def audio_files(sources: Sequence[Path]) -> list[Path]:
     """The audio among `sources` and inside those that are folders. A shell's `*` gives what the folder gives."""
-    found, skipped = [], []
+    found: list[Path] = []
+    skipped: list[Path] = []
     for source in sources:
         if source.is_dir():
             for entry in _entries(source):

@@ -227,7 +227,7 @@ def _as_id3(tags: Tags) -> Any:
             text = "\n".join(values) if key == "LYRICS" else values
             tag.add(id3.Frames[FIELDS[key].id3](encoding=utf8, text=text))
     for picture in tags.pictures:
-        frame = id3.APIC(encoding=utf8, mime=picture.mime, type=picture.kind, desc=picture.description)
+        frame: Any = id3.APIC(encoding=utf8, mime=picture.mime, type=picture.kind, desc=picture.description)
         frame.data = picture.data
         while frame.HashKey in tag:  # the description is what tells pictures apart
             frame.desc += " "

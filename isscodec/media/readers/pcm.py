@@ -43,10 +43,8 @@ class PcmSignal(Signal):
             samples = raw.view(f"<f{width}").reshape(-1, self.channels)
             check_values(self, start, samples)
             return samples.astype(np.float32, copy=False)
-        if width == 3:  # read each sample with the byte before it as one word, and shift that byte out
-            integers = np.ndarray(count, "<i4", raw, strides=(width,)) >> 8
-        else:
-            integers = raw.view(f"<i{width}")
+        # A 24-bit sample is read with the byte before it as one word, and that byte is shifted out.
+        integers = np.ndarray(count, "<i4", raw, strides=(width,)) >> 8 if lead else raw.view(f"<i{width}")
         scaled = integers.astype(np.float32)
         scaled *= 2.0 ** (1 - 8 * width)
         return scaled.reshape(-1, self.channels)

@@ -1,4 +1,4 @@
-"""FLAC, AIFF, Ogg Vorbis and the rarer uncompressed formats, through libsndfile."""
+"""FLAC, AIFF and the rarer uncompressed formats, through libsndfile."""
 
 from __future__ import annotations
 
@@ -62,12 +62,12 @@ class SndfileSignal(TiledSignal):
 
 
 def open_sndfile(path: Path) -> SndfileSignal | None:
-    """None if libsndfile does not know the format, the length, or how to seek."""
+    """None if libsndfile does not know the format, the length, or how to seek to the sample."""
     try:
         file = SoundFile(path)
     except (soundfile.SoundFileError, TypeError):  # the latter for a name that ends in .raw
         return None
-    if file.frames in (0, _UNKNOWN_LENGTH) or not file.can_seek() or file.format == "MP3":
+    if file.frames in (0, _UNKNOWN_LENGTH) or not file.can_seek() or file.format in ("MP3", "OGG"):
         file.close()
         return None
     return SndfileSignal(file, str(path))
