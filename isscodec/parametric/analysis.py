@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from isscodec.container.header import SHORTEST_BLOCK_SECONDS
 from isscodec.container.profile import Shape
-from isscodec.dsp.audio import Stems
+from isscodec.dsp.audio import Samples, Stems
 from isscodec.dsp.erb import band_edges, band_means
 from isscodec.dsp.stft import power
 from isscodec.dsp.threads import ordered_map
@@ -26,9 +26,8 @@ BLOCK_SAMPLES = 1 << 22  # over all stems and channels; blocks are shortened to 
 
 
 class Analysis:
-    def __init__(self, stems: Stems, settings: Settings, codes: Sequence[int]) -> None:
-        """`codes` are the Huffman codes that a block may choose from."""
-        self.stems, self.settings, self.codes = stems, settings, codes
+    def __init__(self, stems: Stems, settings: Settings) -> None:
+        self.stems, self.settings = stems, settings
         self.sources = Sources(settings.placements, settings.law)
         roomy = BLOCK_SAMPLES / (len(stems.names) * stems.channels * stems.samplerate)
         seconds = max(min(BLOCK_SECONDS, roomy), SHORTEST_BLOCK_SECONDS)
@@ -37,9 +36,8 @@ class Analysis:
         self.transform = Transform(self.shape, 2 * settings.hop)
 
     def block(self, number: int) -> Block:
-        start, hop, steps = number * self.shape.block_frames, self.settings.hop, self.transform.steps(number)
-        images, exponent = normalised(self.stems.read(start - hop, start + steps * hop))
-        densities = np.empty((steps, len(self.sources), hop + 1), np.float32)
+        images, exponent = normalised(self._images(number))
+        densities = np.empty((self.transform.steps(number), len(self.sources), self.settings.hop + 1), np.float32)
         for source in range(len(self.sources)):
             densities[:, source] = power(self.transform.forward(self.sources.signal(source, images)))  # eq. 9
         energies = np.ldexp(np.bincount(self.sources.stem, densities.sum(axis=(0, 2))), 2 * exponent)
@@ -48,6 +46,17 @@ class Analysis:
     def blocks(self) -> Iterator[Block]:
         return ordered_map(self.block, range(self.shape.blocks))
 
+    def sounding(self, number: int) -> NDArray[np.bool_]:
+        """(steps, sources): false where a stem is digitally silent. This is much quicker than `block`."""
+        hops = (self._images(number) != 0).reshape(self.shape.stems, -1, self.settings.hop * self.shape.channels)
+        heard = hops.any(-1)[self.sources.stem].T
+        return heard[:-1] | heard[1:]
+
+    def _images(self, number: int) -> Samples:
+        """The span of the stems that a block's windows cover."""
+        start, hop = number * self.shape.block_frames, self.settings.hop
+        return self.stems.read(start - hop, start + self.transform.steps(number) * hop)
+
 
 class Block:
     def __init__(self, song: Analysis, densities: NDArray[np.float32], energies: NDArray[np.float64]) -> None:
@@ -55,10 +64,11 @@ class Block:
         self._song, self._densities, self.energies = song, densities, energies
         self._decibels: dict[int, NDArray[np.float32]] = {}
 
-    def payload(self, bands: int, step: int) -> Payload:
+    def payload(self, bands: int, step: int, codes: Sequence[int]) -> Payload:
+        """In the cheapest of the Huffman `codes`."""
         song = self._song
         if bands not in self._decibels:  # a search tries several steps with the same bands
             edges = band_edges(bands, 2 * song.settings.hop, song.shape.samplerate)
             self._decibels = {bands: decibels(band_means(self._densities, edges))}
         levels = quantise(self._decibels[bands], step)
-        return Payload.of(song.settings, bands, step, differences(levels, song.sources.paired, song.codes))
+        return Payload.of(song.settings, bands, step, differences(levels, song.sources.paired, codes))

@@ -112,5 +112,5 @@ def _shares(active: NDArray[np.bool_]) -> Reals:
 
 def _in_words(placement: Placement, law: str) -> str:
     if placement.stereo:
-        return "stereo, left {:.2f}, right {:.2f}".format(*placement.gains(law))
-    return f"mono at {placement.value} degrees" + (", in anti-phase" if placement.kind == Kind.ANTI_PHASE else "")
+        return "stereo at {:.2f}:{:.2f}".format(*placement.gains(law))
+    return f"mono at {placement.value} degrees" + (" in anti-phase" if placement.kind == Kind.ANTI_PHASE else "")

@@ -8,13 +8,14 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import IntEnum
+from math import ceil, log2
 
 import numpy as np
 from bitarray import bitarray
 from numpy.typing import NDArray
 
 from isscodec.entropy.huffman import HuffmanCode, Symbols
-from isscodec.parametric.levels import Levels
+from isscodec.parametric.levels import PAPER_STEP, Levels, top_level
 
 # Huffman codes for differences that follow Laplace(-b / 10, b), with b = 0.5, 1, 2, 4 and 8. No probability
 # is taken to be under 2 ** -16, which holds the words to 16 bits. tests/parametric/test_dpcm.py derives them.
@@ -48,7 +49,7 @@ class Differences:
 
     @property
     def size(self) -> int:
-        return 1 + -(-self.bits // 8)
+        return _size(self.bits)
 
     def to_bytes(self) -> bytes:
         bits = bitarray(endian="big")
@@ -75,6 +76,18 @@ def differences(levels: Levels, paired: NDArray[np.bool_], codes: Iterable[int])
     return min(map(in_code, codes), key=lambda coded: coded.bits)
 
 
+def likely_codes(step: int) -> list[int]:
+    """The two codes around the paper's Laplace scale of 4 dB, when it is counted in steps of `step`."""
+    wider = min(max(ceil(PAPER_CODE + log2(PAPER_STEP / step)), 1), len(CODES) - 1)
+    return [wider - 1, wider]
+
+
+def most_bytes(sounding: NDArray[np.bool_], bands: int, step: int) -> int:
+    """A bound on `Differences.size` in the likely codes, whatever the levels of the rows that are `sounding`."""
+    longest_word = min(int(CODES[code].lengths[: 2 * top_level(step) + 1].max()) for code in likely_codes(step))
+    return _size(MODE_BITS * sounding.size + int(sounding.sum()) * bands * longest_word)
+
+
 def read_levels(data: bytes, steps: int, paired: NDArray[np.bool_], bands: int) -> Levels:
     """The inverse of `Differences.to_bytes`. Raises ValueError for bytes that it cannot have written."""
     mode_bits = MODE_BITS * steps * len(paired)
@@ -96,6 +109,11 @@ def read_levels(data: bytes, steps: int, paired: NDArray[np.bool_], bands: int) 
     changes = np.zeros((*modes.shape, bands), np.uint8)
     changes[sounding] = _unfold(symbols).reshape(-1, bands)
     return _accumulate(changes, modes)
+
+
+def _size(bits: int) -> int:
+    """In bytes, with the one that names the code."""
+    return 1 + ceil(bits / 8)
 
 
 def _accumulate(changes: Levels, modes: NDArray[np.uint8]) -> Levels:

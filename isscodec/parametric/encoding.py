@@ -9,7 +9,7 @@ from isscodec.dsp.audio import Stems
 from isscodec.dsp.companding import LAWS
 from isscodec.errors import InputError
 from isscodec.parametric.analysis import Analysis, Block
-from isscodec.parametric.dpcm import CODES, PAPER_CODE
+from isscodec.parametric.dpcm import PAPER_CODE
 from isscodec.parametric.options import Options
 from isscodec.parametric.payload import Payload
 from isscodec.parametric.placement import Placement
@@ -39,8 +39,8 @@ def encoder(
     if budget is None:
         hop = options.paper_hop()
         resolution = options.paper_resolution(hop)
-        song = Analysis(stems, Settings(hop, *resolution, law, places), [PAPER_CODE])
-        return Encoder(song, lambda _, block: block.payload(*resolution))
+        song = Analysis(stems, Settings(hop, *resolution, law, places))
+        return Encoder(song, lambda _, block: block.payload(*resolution, [PAPER_CODE]))
 
     sources = sum(2 if place.stereo else 1 for place in places)
     *preferred, cheapest = options.hops(8 * budget.total * stems.samplerate / stems.frames / sources)
@@ -55,11 +55,11 @@ def encoder(
 def _within(
     budget: Budget, stems: Stems, options: Options, hop: int, law: str, places: tuple[Placement, ...]
 ) -> Encoder:
-    ladder, typical = options.ladder(hop), options.paper_resolution(hop)
-    bands = VARIES if options.bands is None else typical.bands
-    step = VARIES if options.step_db is None else typical.step
-    song = Analysis(stems, Settings(hop, bands, step, law, places), range(len(CODES)))
-    return Encoder(song, RateControl(song, ladder, typical, budget).payload)
+    ladder = options.ladder(hop)
+    bands = VARIES if options.bands is None else ladder[0].bands
+    step = VARIES if options.step_db is None else ladder[0].step
+    song = Analysis(stems, Settings(hop, bands, step, law, places))
+    return Encoder(song, RateControl(song, ladder, budget).payload)
 
 
 class Encoder:

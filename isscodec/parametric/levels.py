@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 Levels = NDArray[np.uint8]  # (steps, sources, bands)
 
 TENTHS = 10  # step sizes are whole tenths of a decibel
+PAPER_STEP = 20  # the paper leaves it out; this one gives its rates and its Laplace scale
 RANGE = 1260  # tenths of a decibel under the top level: the paper's 6 bits, at 2 dB a step
 FINEST_STEP, COARSEST_STEP = 5, 250  # the finest is the least whose levels fit a byte
 

@@ -12,7 +12,7 @@ import numpy as np
 from isscodec.dsp.erb import erb_number
 from isscodec.dsp.stft import Stft
 from isscodec.errors import InputError
-from isscodec.parametric.levels import COARSEST_STEP, FINEST_STEP, TENTHS
+from isscodec.parametric.levels import COARSEST_STEP, FINEST_STEP, PAPER_STEP, TENTHS
 from isscodec.parametric.settings import MOST_BANDS, SHORTEST_HOP, most_bands
 
 
@@ -24,7 +24,7 @@ class Resolution(NamedTuple):
 # Section 5.2. At other sample rates a frame keeps this duration, and a band keeps its width in ERB.
 PAPER_SAMPLERATE = 44_100
 PAPER_FRAME_LENGTH = 2048
-PAPER_RESOLUTION = Resolution(76, 20)
+PAPER_RESOLUTION = Resolution(76, PAPER_STEP)
 
 # What to choose when a size is to be met, from benchmarks/parametric_settings.py. Longer frames separate
 # better but smear attacks, so they are kept for rates that are too low for the paper's.

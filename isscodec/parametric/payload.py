@@ -10,6 +10,8 @@ from isscodec.parametric.levels import COARSEST_STEP, FINEST_STEP, Levels, top_l
 from isscodec.parametric.placement import Sources
 from isscodec.parametric.settings import VARIES, Settings, most_bands
 
+MOST_OPENING_BYTES = 2
+
 
 class Payload(NamedTuple):
     opening: bytes

@@ -9,36 +9,40 @@ from functools import cache
 from isscodec.container.profile import Budget, BudgetTooSmall
 from isscodec.dsp.threads import ordered_map
 from isscodec.parametric.analysis import Analysis, Block
+from isscodec.parametric.dpcm import likely_codes, most_bytes
 from isscodec.parametric.options import Resolution
-from isscodec.parametric.payload import Payload
+from isscodec.parametric.payload import MOST_OPENING_BYTES, Payload
+
+MOST_RESERVED = 0.5  # of a budget, on bounds alone; past this, a pass that finds the true sizes is worth its time
 
 
 class RateControl:
-    """A pass over the song finds each block's least size, which is set aside for it, so the ceiling always holds.
+    """Enough for the cheapest resolution is reserved for every block, so the ceiling always holds.
 
-    The spare bytes are shared in proportion to what the blocks take at one `typical` resolution. That keeps
-    the resolution even, and spends nothing on silence. What a block leaves goes to those after it.
+    The spare bytes are shared in proportion to how much of each block is not silent. What a block leaves
+    goes to those after it.
     """
 
-    def __init__(self, song: Analysis, ladder: Sequence[Resolution], typical: Resolution, budget: Budget) -> None:
-        def sizes(number: int) -> tuple[int, int]:
-            block = song.block(number)
-            return block.payload(*ladder[0]).size, block.payload(*typical).size
+    def __init__(self, song: Analysis, ladder: Sequence[Resolution], budget: Budget) -> None:
+        def bound_and_weight(number: int) -> tuple[int, int]:
+            sounding = song.sounding(number)
+            return MOST_OPENING_BYTES + most_bytes(sounding, *ladder[0]), 1 + int(sounding.sum())
 
         self._ladder, self._rung = ladder, len(ladder) // 2
-        self._least, self._weights = zip(*ordered_map(sizes, range(song.shape.blocks)), strict=True)
-        least = len(song.settings.to_bytes(song.shape.channels)) + song.shape.blocks * budget.per_block
-        least += sum(self._least)
-        if least > budget.total:
-            raise BudgetTooSmall(least)
-        self._spare = budget.total - least
+        self._reserved, self._weights = zip(*ordered_map(bound_and_weight, range(song.shape.blocks)), strict=True)
+        overhead = len(song.settings.to_bytes(song.shape.channels)) + song.shape.blocks * budget.per_block
+        if sum(self._reserved) > MOST_RESERVED * (budget.total - overhead):
+            self._reserved = tuple(_coded(block, ladder[0]).size for block in song.blocks())
+        self._spare = budget.total - overhead - sum(self._reserved)
+        if self._spare < 0:
+            raise BudgetTooSmall(budget.total - self._spare)
         self._weight_left = sum(self._weights)
 
     def payload(self, number: int, block: Block) -> Payload:
         """Call this once for each block, in order."""
-        least, weight = self._least[number], self._weights[number]
-        payload = self._finest_within(least + self._spare * weight // self._weight_left, block)
-        self._spare -= payload.size - least
+        reserved, weight = self._reserved[number], self._weights[number]
+        payload = self._finest_within(reserved + self._spare * weight // self._weight_left, block)
+        self._spare -= payload.size - reserved
         self._weight_left -= weight
         return payload
 
@@ -48,7 +52,7 @@ class RateControl:
 
         @cache
         def payload(rung: int) -> Payload:
-            return block.payload(*self._ladder[rung])
+            return _coded(block, self._ladder[rung])
 
         def too_large(rung: int) -> bool:
             return rung == rungs or (rung > 0 and payload(rung).size > size)
@@ -60,3 +64,7 @@ class RateControl:
             low, high, reach = high, min(high + reach, rungs), 2 * reach
         self._rung = bisect_left(range(rungs), True, low + 1, high, key=too_large) - 1
         return payload(self._rung)
+
+
+def _coded(block: Block, resolution: Resolution) -> Payload:
+    return block.payload(*resolution, likely_codes(resolution.step))

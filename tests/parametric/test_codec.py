@@ -66,10 +66,10 @@ def test_placements_are_found():
     for law in ("a-law", "mu-law"):
         assert described(np.array(stems), law=law)["placements"] == [
             "mono at 30 degrees",
-            "mono at 60 degrees, in anti-phase",
+            "mono at 60 degrees in anti-phase",
             "mono at 90 degrees",
             "mono at 45 degrees",
-            "stereo, left 1.00, right 0.50",
+            "stereo at 1.00:0.50",
         ]
 
 

@@ -5,7 +5,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
-from isscodec.parametric.dpcm import CODES, PAPER_CODE, Mode, differences, read_levels
+from isscodec.parametric.dpcm import CODES, PAPER_CODE, Mode, differences, likely_codes, most_bytes, read_levels
+from isscodec.parametric.levels import top_level
 
 PAIRED = np.array([False, False, True])
 
@@ -44,3 +45,9 @@ def test_each_row_takes_its_cheapest_direction():
 def test_one_stem_is_never_predicted_from_another():
     levels = np.tile(np.random.default_rng(0).integers(1, 64, 20, np.uint8), (1, 3, 1))
     assert (differences(levels, PAIRED, [PAPER_CODE]).modes[0] == Mode.CHANNEL).tolist() == PAIRED.tolist()
+
+
+@given(st.integers(5, 250), arrays(bool, (4, 3, 7)))
+def test_the_wildest_levels_stay_within_the_bound(step, at_top):
+    levels = (at_top * top_level(step)).astype(np.uint8)
+    assert differences(levels, PAIRED, likely_codes(step)).size <= most_bytes(at_top.any(-1), 7, step)
