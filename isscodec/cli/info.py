@@ -38,8 +38,17 @@ def _rows(info: isscodec.Info) -> list[tuple[str, str]]:
         ("Stems", ", ".join(info.names)),
         ("Size", size_and_rate(info.size, info.kbps, len(info.names))),
         ("Blocks", f"{info.blocks} of {info.block_frames / info.samplerate:.2f} s"),
-        *((name.replace("_", " ").capitalize(), _plain(value)) for name, value in info.settings.items()),
+        *(row for name, value in info.settings.items() for row in _setting_rows(name, value, info.names)),
     ]
+
+
+def _setting_rows(name: str, value: object, stems: tuple[str, ...]) -> list[tuple[str, str]]:
+    """One row, or a row for each stem if the setting has a value for each."""
+    label = name.replace("_", " ").capitalize().replace(" db", ", dB")
+    if not isinstance(value, list | tuple) or len(value) != len(stems):
+        return [(label, _plain(value))]
+    labels = [label] + [""] * (len(stems) - 1)
+    return [(label, f"{stem}: {_plain(each)}") for label, stem, each in zip(labels, stems, value, strict=True)]
 
 
 def _plain(value: object) -> str:
