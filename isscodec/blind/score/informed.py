@@ -1,0 +1,92 @@
+"""The method `score`: a model of every note is fitted to the mix, and then filters it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from isscodec.blind.masks import TINY, Grid, at_unit_level
+from isscodec.blind.method import Method, choice, file, number, whole
+from isscodec.blind.score.alignment import TIMINGS, performed_notes
+from isscodec.blind.score.filtering import filtered
+from isscodec.blind.score.grid import Axes, chunking, with_skirts
+from isscodec.blind.score.noisy import DRUM_TAIL, Noises
+from isscodec.blind.score.pitched import LEAD, TAIL, PitchedNotes
+from isscodec.blind.score.placement import learnt_covariances
+from isscodec.blind.separation import Separation
+from isscodec.dsp.audio import Progress, Samples, Signal
+from isscodec.dsp.stft import Stft, power
+from isscodec.errors import InputError
+from isscodec.media.midi import Notes, read_score
+
+
+@dataclass(frozen=True, kw_only=True)
+class Informed(Method):
+    """The parts of a MIDI score, from mono or stereo, dry or in a room."""
+
+    name = "score"
+
+    score: Path | None = file("the MIDI file of the piece")
+    timing: str = choice("align", TIMINGS, "align the score with the recording, or keep its times")
+    frame: float = number(0.186, 0.02, 0.5, "seconds in a frame; longer suits slow music and large rooms")
+    iterations: int = whole(12, 1, 100, "rounds of fitting")
+
+    def open(self, mix: Signal, progress: Progress | None = None) -> Separation:
+        if self.score is None:
+            raise InputError("The method score needs the piece's MIDI file; give it with --score.")
+        score = read_score(self.score)
+        return _Parts(mix, self, score.names, performed_notes(mix, score, self.timing, progress))
+
+
+class _Parts(Separation):
+    def __init__(self, mix: Signal, settings: Informed, names: tuple[str, ...], notes: Notes) -> None:
+        self.stft = Stft.lasting(settings.frame, mix.samplerate)
+        super().__init__(mix, settings.name, names, chunking(mix, len(names)), align=self.stft.hop)
+        self.iterations, self.notes = settings.iterations, notes
+
+    def _separate(self, samples: Samples, start: int) -> Samples:
+        axes = Axes.of(self.stft, self.samplerate, start, self.stft.steps(len(samples)))
+        ends = np.where(self.notes["drum"], self.notes["start"] + DRUM_TAIL, self.notes["end"] + TAIL)
+        notes = self.notes[np.unique(axes.steps_between(self.notes["start"] - LEAD, ends)[0])]
+        stems = self._silence(len(samples))
+        if not len(notes) or not samples.any():  # nothing tells whose sound this is
+            return stems + samples / len(stems)
+        playing, notes["part"] = np.unique(notes["part"], return_inverse=True)
+
+        levelled, level = at_unit_level(samples)
+        spectra = self.stft.forward(levelled)
+        modelled = spectra[..., : axes.bins]
+        powers = fitted_powers(np.sqrt(power(modelled).sum(0)), notes, len(playing), axes, self.iterations)
+        covariances = None
+        if self.channels == 2:
+            covariances = learnt_covariances(modelled, powers, self.stft.frequencies(self.samplerate))
+        stems[playing] = filtered(self.stft, spectra, with_skirts(powers), covariances, len(samples))
+        stems *= level
+        return stems
+
+
+def fitted_powers(recording: Grid, notes: Notes, parts: int, axes: Axes, iterations: int) -> Grid:
+    """(parts, steps, bins), such that the root of their sum comes close to the magnitudes `recording`.
+
+    Closeness is the Kullback-Leibler divergence, and each update multiplies by the ratio of its
+    gradient's two halves, as in non-negative matrix factorisation.
+    """
+    noises = Noises(notes, parts, axes, recording)
+    pitched = None if notes["drum"].all() else PitchedNotes(notes[~notes["drum"]], axes)
+    if pitched:
+        pitched.scale(recording.sum() / 2 / (pitched.magnitudes(parts).sum() + 1))
+
+    def magnitudes() -> Grid:
+        return noises.magnitudes() + pitched.magnitudes(parts) if pitched else noises.magnitudes()
+
+    for _ in range(iterations):
+        weights = magnitudes()
+        model = np.sqrt(np.einsum("ptb,ptb->tb", weights, weights) + TINY)
+        weights /= model
+        misfit = recording / model
+        noises.learn(misfit, weights)
+        if pitched:
+            pitched.learn(misfit, weights)
+    return magnitudes() ** 2
