@@ -121,17 +121,18 @@ def _write_pass(
         return tracks, peak
 
     starts, peak = range(0, audio.frames, step), 0.0
+    ceiling = 1.0 if divisor == 1 else math.inf  # a second pass is the last
     with ExitStack() as stack:
         writers = [stack.enter_context(writer) for writer in unopened]
         spans = stack.enter_context(closing(ordered_map(read, starts)))  # type: ignore[type-var]
         for done, (tracks, span_peak) in enumerate(spans, 1):
             peak = max(peak, span_peak)
-            if peak <= 1:
+            if peak <= ceiling:
                 for writer, share in zip(writers, np.split(tracks, len(writers)), strict=True):
                     writer.write(share)
             if progress:
                 progress(done / len(starts))
-        if peak <= 1:
+        if peak <= ceiling:
             for writer in writers:
                 writer.finish()
     return writers[0].description, peak

@@ -106,6 +106,17 @@ def tracks_of(paths: Sequence[Path]) -> list[Track]:
     return tracks
 
 
+def mix_track(path: Path) -> Track:
+    """The file that the user named as the mix, with its other half if it is half of a pair."""
+    name = stem_name(path.stem)
+    if name.lower().endswith((_LEFT, _RIGHT)) and path.is_file():
+        halves = {folded(f"{name[: -len(_LEFT)]}{side}{path.suffix}") for side in (_LEFT, _RIGHT)}
+        return tracks_of(
+            [entry for entry in _entries(path.parent) if folded(stem_name(entry.name)) in halves] or [path]
+        )[0]
+    return Track(name, (path,))
+
+
 def _is_half(track: Track, side: str) -> bool:
     return track.name[-len(side) :].lower() == side
 

@@ -21,7 +21,7 @@ from isscodec.media.carriers import is_carrier
 from isscodec.media.limits import MOST_STEMS, check_length, clock
 from isscodec.media.names import listing
 from isscodec.media.outputs import AnyPath
-from isscodec.media.stem_folder import SUM_ENDING, Track, audio_files, check_distinct, choose_mix, tracks_of
+from isscodec.media.stem_folder import SUM_ENDING, Track, audio_files, check_distinct, choose_mix, mix_track, tracks_of
 from isscodec.media.stem_report import report_adjustments
 
 log = logging.getLogger(__name__)
@@ -72,14 +72,16 @@ def open_stem_set(sources: Sequence[AnyPath], *, mix: AnyPath | None = None, tim
     if not sources:
         raise InputError("There are no stems; name a folder, some files or a stem file.")
     files = audio_files([Path(source) for source in sources])
-    found = StemSet(paths=files + ([Path(mix)] if mix else []))
+    found = StemSet(paths=list(files))
     with ExitStack() as opened:
         if mix:
-            found.master, found.master_path = opened.enter_context(open_audio(mix)), Path(mix)
+            master = mix_track(Path(mix))
+            found.master, found.master_path = _open_track(master, opened, may_be_empty=False), master.paths[0]
+            found.paths += master.paths
         if len(files) == 1 and (names := stem_file.stem_names(files[0])):
             _open_stem_file(found, files[0], names, opened)
         else:
-            _open_tracks(found, files, opened, time_stamps=time_stamps)
+            _open_tracks(found, files, found.paths[len(files) :], opened, time_stamps=time_stamps)
         samplerate = found.master.samplerate if found.master else _commonest_rate(list(found._exported.values()))
         found.stems = found.stems_at(samplerate)
         report_adjustments(found._exported, found.stems, found.master)
@@ -96,13 +98,13 @@ def _open_stem_file(found: StemSet, path: Path, names: Sequence[str], opened: Ex
         found._exported[name].label = f"{name} in {path}"
 
 
-def _open_tracks(found: StemSet, files: Sequence[Path], opened: ExitStack, *, time_stamps: bool) -> None:
+def _open_tracks(
+    found: StemSet, files: Sequence[Path], mixes: Sequence[Path], opened: ExitStack, *, time_stamps: bool
+) -> None:
     place = files[0].parent
-    if (mix := found.master_path) is not None:
-        files = [path for path in files if not (path.exists() and path.samefile(mix))]
-    tracks = tracks_of(files)
+    tracks = tracks_of([path for path in files if not (path.exists() and any(map(path.samefile, mixes)))])
     if found.master is None and (master := choose_mix(tracks)):
-        found.master, found.master_path = _open_track(master, opened), master.paths[0]
+        found.master, found.master_path = _open_track(master, opened, may_be_empty=False), master.paths[0]
         tracks.remove(master)
     if unused := [track.label for track in tracks if track.is_mix]:
         log.info("Left out %s, since the mix is %s.", listing(unused), found.master_path)
@@ -112,7 +114,7 @@ def _open_tracks(found: StemSet, files: Sequence[Path], opened: ExitStack, *, ti
     if not tracks:
         raise InputError(f"There are no stems in {place}, only whole songs; export the stems there, or name one file.")
     check_distinct(tracks)
-    found._exported = {track.name: _open_track(track, opened) for track in tracks}
+    found._exported = {track.name: _open_track(track, opened, may_be_empty=True) for track in tracks}
     if time_stamps:
         found._delays = _delays(tracks, found.master_path)
 
@@ -133,8 +135,8 @@ def _is_whole_song(track: Track) -> bool:
     return True
 
 
-def _open_track(track: Track, opened: ExitStack) -> Signal:
-    signals = [opened.enter_context(open_audio(path, may_be_empty=not track.is_mix)) for path in track.paths]
+def _open_track(track: Track, opened: ExitStack, *, may_be_empty: bool) -> Signal:
+    signals = [opened.enter_context(open_audio(path, may_be_empty=may_be_empty)) for path in track.paths]
     if len(signals) == 1:
         return signals[0]
     left, right = signals

@@ -29,6 +29,7 @@ OGG_KEY = "ISSCODEC"
 _ITUNES_PREFIX = "----:com.apple.iTunes:"
 _OGG_PICTURE = "METADATA_BLOCK_PICTURE"
 _STALE_FRAMES = ("TLEN", "TSSE", "RVA2", "RVAD", "MLLT", "ASPI", "SEEK")
+_ID3_PADDING_BYTES = 144  # mutagen overwrites anything near the end that looks like an ID3v1 tag
 _MP4_NUMBER_PAIRS = ("trkn", "disk")
 _MP4_LARGEST_NUMBER = 0x7FFF
 _MP4_PICTURES = {"image/jpeg": mp4.MP4Cover.FORMAT_JPEG, "image/png": mp4.MP4Cover.FORMAT_PNG}
@@ -103,9 +104,8 @@ def _id3_with_segments(tag: Any, segments: Sequence[bytes]) -> bytes:
 
 def _rendered(tag: Any, version: int) -> bytes:
     buffer = io.BytesIO()
-    tag.save(buffer, v1=id3.ID3v1SaveOptions.CREATE, v2_version=version, v23_sep=None, padding=lambda _: 0)
-    # Asked for no ID3v1 tag, mutagen cuts off what looks like one; so have it add one, and cut by the stated size.
-    return read_at(buffer, 0, id3_size(buffer))
+    tag.save(buffer, v2_version=version, v23_sep=None, padding=lambda _: _ID3_PADDING_BYTES)
+    return buffer.getvalue()
 
 
 def _from_base64(text: str) -> bytes:

@@ -28,7 +28,7 @@ from isscodec.media.readers.ffmpeg import open_track
 MP3_SETTLING_PACKETS = 12  # the bit reservoir reaches back up to 9 frames at 32 kbps, and the filter bank 2 more
 AAC_SETTLING_PACKETS = 2
 HE_AAC_SETTLING_PACKETS = 24  # the header of the replicated band comes only about twice a second
-OPUS_SETTLING_FRAMES = 14_400  # 300 ms; the error in band energies halves with each packet, and RFC 7845 asks 80
+OPUS_SETTLING_FRAMES = 19_200  # five times what RFC 7845 asks, since the error falls only 6 dB with each packet
 VORBIS_SETTLING_FRAMES = 8192  # its longest block
 
 _VORBIS_HEADER_PACKETS = 3

@@ -14,6 +14,7 @@ import numpy as np
 
 from isscodec.dsp.audio import Samples, Spans
 from isscodec.errors import InputError
+from isscodec.media.formats import xing
 from isscodec.media.writers import Writer
 
 _MP3_KBPS = (32, 40, 48, 56, 64, 80, 96, 112, 128, 160, 192, 224, 256, 320)
@@ -75,6 +76,7 @@ class EncodedWriter(Writer):
         self, path: Path, kind: str, audio: Spans, *, kbps: float | None = None, bits: int = 24, tracks: int = 1
     ) -> None:
         codec = CODECS[kind]
+        self._path, self._kind = path, kind
         self._bits = 0 if codec.stereo_kbps else bits
         self._kbps = _bitrate(kind, audio, kbps) if codec.stereo_kbps else 0
         self.description = f"{bits}-bit {codec.title}" if self._bits else f"{codec.title} at {self._kbps} kbps"
@@ -114,14 +116,18 @@ class EncodedWriter(Writer):
             return np.ascontiguousarray(samples, np.float32)
         full_scale = 1 << (self._bits - 1)
         steps = np.rint(samples * np.float32(full_scale), order="C")
-        np.minimum(steps, full_scale - 1, out=steps)  # +1.0 lies one step past the largest integer
+        np.clip(steps, -full_scale, full_scale - 1, out=steps)  # +1.0 lies one step past the largest integer
         return steps.astype(np.int16) if self._bits == 16 else steps.astype(np.int32) << (32 - self._bits)
 
     def finish(self) -> None:
+        packet_frames = self._streams[0].frame_size
         with _as_os_error():
             for stream in self._streams:
                 self._container.mux(stream.encode(None))
             self._container.close()
+        if self._kind == "mp3":
+            with self._path.open("r+b") as file:
+                xing.state_length(file, self._position, packet_frames)
 
     def close(self) -> None:
         with suppress(av.FFmpegError):  # only after a failure, which is on its way to the user already

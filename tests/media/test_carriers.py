@@ -1,0 +1,211 @@
+import base64
+import logging
+
+import av
+import mutagen
+import numpy as np
+import pytest
+import soundfile
+from hypothesis import given
+from hypothesis import strategies as st
+from mutagen import flac, id3, mp4
+
+from isscodec.errors import InputError, OutputError, SideInfoError
+from isscodec.media import carriers
+from isscodec.media.audio_file import open_audio
+from isscodec.media.carriers import audio_for_carrier, embed, extract
+from isscodec.media.export import FORMATS, write_audio
+from isscodec.media.tags import tags_of
+from tests.media.files import decoded, encode, music, save, whole
+
+AUDIO = music(6000)
+SIDE = np.random.default_rng(0).bytes(2501)
+COVER = b"\xff\xd8\xff" + np.random.default_rng(1).bytes(200_000)
+TITLE = "Küss mich 愛"
+FIELDS = {"TITLE": [TITLE], "TRACKNUMBER": ["3/12"], "MOOD": ["calm"], "COMMENT": ["take 2"]}
+
+
+def tagged(path):
+    audio = mutagen.File(encode(path, AUDIO, 48_000))
+    if path.suffix in (".wav", ".mp3"):
+        if audio.tags is None:
+            audio.add_tags()
+        audio.tags.add(id3.TIT2(text=TITLE))
+        audio.tags.add(id3.TRCK(text="3/12"))
+        audio.tags.add(id3.COMM(text="take 2"))
+        audio.tags.add(id3.TXXX(desc="MOOD", text="calm"))
+        audio.tags.add(id3.TXXX(desc="replaygain_track_gain", text="-3 dB"))
+        audio.tags.add(id3.APIC(mime="image/jpeg", type=3, data=COVER))
+    elif path.suffix == ".m4a":
+        audio.update({"©nam": TITLE, "trkn": [(3, 12)], "©cmt": "take 2", "covr": [mp4.MP4Cover(COVER)]})
+        audio["----:com.apple.iTunes:MOOD"] = b"calm"
+        audio["----:com.apple.iTunes:iTunNORM"] = b" 0000"
+    else:
+        picture = flac.Picture()
+        picture.data, picture.mime, picture.type = COVER, "image/jpeg", 3
+        audio.update(FIELDS | {"REPLAYGAIN_TRACK_GAIN": "-3 dB"})
+        if path.suffix == ".flac":
+            audio.add_picture(picture)
+        else:
+            audio["METADATA_BLOCK_PICTURE"] = base64.b64encode(picture.write()).decode()
+    audio.save()
+    return path
+
+
+@pytest.fixture(scope="module")
+def plain(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("plain")
+    return {suffix: tagged(folder / f"plain{suffix}") for suffix in FORMATS}
+
+
+def other_tags(path):
+    audio = mutagen.File(path)
+    kept = {key: value for key, value in audio.items() if "isscodec" not in key.lower()}
+    return kept, getattr(audio, "pictures", None)
+
+
+def embedded(source, side, folder, name="carrier"):
+    embed(source, side, target := folder / f"{name}{source.suffix}")
+    return target
+
+
+@pytest.mark.parametrize("suffix", FORMATS)
+def test_embedding_changes_nothing_else_and_replaces_itself(plain, tmp_path, monkeypatch, suffix):
+    monkeypatch.setattr(carriers, "SEGMENT_BYTES", 9)  # more segments than one byte can number
+    first = embedded(plain[suffix], SIDE, tmp_path, "first")
+    second = embedded(first, b"newer", tmp_path, "second")
+    assert [extract(path) for path in (plain[suffix], first, second)] == [None, SIDE, b"newer"]
+    assert second.stat().st_size < plain[suffix].stat().st_size + 300
+    for path in (first, second):
+        assert other_tags(path) == other_tags(plain[suffix])
+        np.testing.assert_array_equal(decoded(path), decoded(plain[suffix]))
+
+
+@pytest.mark.parametrize("suffix", FORMATS)
+def test_more_than_a_flac_block_holds(plain, tmp_path, suffix):
+    side = SIDE * 7000
+    carrier = embedded(plain[suffix], side, tmp_path)
+    assert extract(carrier) == side
+    with open_audio(carrier) as after, open_audio(plain[suffix]) as before:
+        np.testing.assert_array_equal(whole(after), whole(before))
+    assert len(decoded(carrier)) >= len(AUDIO)
+    carrier.unlink()
+
+
+def test_the_bytes_are_those_of_the_specification(plain, tmp_path):
+    segment = bytes.fromhex("00000000 00000001") + b"abc"
+    expected = {
+        ".flac": b"\x82\0\0\x0fissc" + segment,
+        ".wav": b"issc\x0b\0\0\0" + segment + b"\0",
+        ".mp3": b"PRIV\0\0\0\x14\0\0isscodec\0" + segment,
+        ".m4a": b"mean\0\0\0\0org.isscodec\0\0\0\x14name\0\0\0\0isscodec\0\0\0\x1bdata" + bytes(8) + segment,
+        ".opus": b"\x19\0\0\0ISSCODEC=AAAAAAAAAAFhYmM=",
+    }
+    for suffix, part in expected.items():
+        assert part in embedded(plain[suffix], b"abc", tmp_path).read_bytes()
+
+
+@pytest.mark.parametrize("version", ["0", "3", "4"])
+def test_an_mp3_keeps_its_id3_version_and_its_old_tag(tmp_path, version):
+    source = encode(tmp_path / "a.mp3", AUDIO, options={"id3v2_version": version}, metadata={"date": "1999"})
+    source.write_bytes(source.read_bytes() + b"TAG" + b"Old title".ljust(125, b"\0"))
+    side = SIDE + b"TAG" + bytes(125)
+    carrier = embedded(source, side, tmp_path)
+    assert extract(carrier) == side
+    assert carrier.read_bytes()[3] == (int(version) or 4)
+    assert carrier.read_bytes().endswith(source.read_bytes()[-2000:])
+    assert (b"TYER" in carrier.read_bytes()) == (version == "3")
+
+
+def test_a_wav_from_a_pipe_gets_true_sizes(tmp_path):
+    data = bytearray(save(source := tmp_path / "a.wav", AUDIO[:-1, 0], subtype="PCM_24").read_bytes()[:-1])
+    data[4:8] = data[40:44] = b"\xff" * 4
+    source.write_bytes(data)
+    carrier = embedded(source, SIDE, tmp_path)
+    assert extract(carrier) == SIDE
+    assert int.from_bytes(carrier.read_bytes()[4:8], "little") == carrier.stat().st_size - 8
+    np.testing.assert_array_equal(soundfile.read(carrier)[0], AUDIO[:-1, 0])
+
+
+def test_rf64_stays_rf64(tmp_path):
+    carrier = embedded(save(tmp_path / "a.wav", AUDIO, format="RF64"), SIDE, tmp_path)
+    assert (extract(carrier), soundfile.info(carrier).format) == (SIDE, "RF64")
+    np.testing.assert_array_equal(soundfile.read(carrier)[0], AUDIO)
+
+
+@pytest.mark.parametrize("flags", ["faststart", "empty_moov"])
+def test_audio_that_follows_the_movie_box_is_still_found(tmp_path, flags):
+    source = encode(tmp_path / "a.m4a", AUDIO, options={"movflags": flags})
+    np.testing.assert_array_equal(decoded(embedded(source, SIDE, tmp_path)), decoded(source))
+
+
+@pytest.mark.parametrize("target", FORMATS)
+@pytest.mark.parametrize("source", FORMATS)
+def test_a_new_file_has_the_tags_but_not_the_side_information(plain, tmp_path, source, target):
+    carrier = embedded(plain[source], SIDE, tmp_path)
+    with open_audio(carrier) as signal:
+        write_audio(signal, path := tmp_path / f"new{target}", tags_from=carrier)
+    tags, data = tags_of(path), path.read_bytes().lower()
+    assert {key: tags.fields[key] for key in FIELDS} == FIELDS
+    assert [picture.data for picture in tags.pictures] == [COVER]
+    assert not any(word in data for word in (b"issc", b"replaygain", b"itunnorm"))
+    with av.open(str(path)) as container:
+        assert TITLE in (container.metadata | container.streams.audio[0].metadata).values()
+    if target in (".wav", ".flac"):
+        assert (soundfile.SoundFile(path).title, soundfile.info(path).frames) == (TITLE, len(AUDIO))
+
+
+def test_side_information_that_a_converter_renamed_is_not_inherited(tmp_path):
+    source = encode(tmp_path / "a.flac", AUDIO, metadata={"id3v2_priv.isscodec": "stale", "title": "Kept"})
+    assert tags_of(source).fields == {"TITLE": ["Kept"]}
+
+
+def test_what_cannot_carry_is_refused(plain, tmp_path):
+    aiff = save(tmp_path / "a.aiff", AUDIO)
+    assert extract(aiff) is None
+    with pytest.raises(InputError, match=r"a\.aiff cannot carry"):
+        embed(aiff, SIDE, tmp_path / "b.aiff")
+    with pytest.raises(OutputError, match=r"end the output's name in \.flac"):
+        embed(plain[".flac"], SIDE, tmp_path / "b.mp3")
+
+
+def test_damaged_tags_are_not_taken_for_no_side_information(plain, tmp_path):
+    carrier = embedded(plain[".mp3"], SIDE, tmp_path)
+    carrier.write_bytes(b"ID3\x09" + carrier.read_bytes()[4:])
+    with pytest.raises(SideInfoError, match="damaged"):
+        extract(carrier)
+
+
+@pytest.mark.parametrize("suffix", FORMATS)
+@given(changes=st.lists(st.tuples(st.integers(-900, 900), st.integers(0, 255)), min_size=1, max_size=8))
+def test_a_damaged_carrier_is_handled_or_refused(small, suffix, changes):
+    data = bytearray(small[suffix].read_bytes())
+    for at, byte in changes:
+        data[at] = byte
+    (path := small[suffix].with_stem("damaged")).write_bytes(data)
+    tags_of(path)
+    try:
+        extract(path)
+        assert extract(embedded(path, b"newer", path.parent, "again")) == b"newer"
+    except (InputError, OutputError, SideInfoError) as error:
+        assert str(path) in str(error)
+
+
+@pytest.fixture(scope="module")
+def small(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("small")
+    sources = [encode(folder / f"a{suffix}", AUDIO, 48_000, metadata={"title": TITLE}) for suffix in FORMATS]
+    return {source.suffix: embedded(source, SIDE[:100], folder) for source in sources}
+
+
+@pytest.mark.parametrize(("gain", "depth"), [(1, 16), (0.5, 24)])
+def test_a_mix_is_converted_only_if_it_must_be(tmp_path, caplog, gain, depth):
+    caplog.set_level(logging.INFO, "isscodec")
+    source = save(tmp_path / "mix.wav", gain * AUDIO, subtype="FLOAT")
+    with open_audio(source) as mix:
+        with audio_for_carrier(mix, source, tmp_path / "song.wav") as path:
+            assert path == source
+        with audio_for_carrier(mix, source, tmp_path / "song.flac") as path:
+            np.testing.assert_array_equal(soundfile.read(path)[0], gain * AUDIO)
+    assert f"to {depth}-bit FLAC" in caplog.text
+    assert list(tmp_path.iterdir()) == [source]
