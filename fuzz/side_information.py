@@ -1,11 +1,13 @@
-"""Coverage-guided fuzzing of the container and of both profiles' parsers. Needs `pip install atheris`.
+"""Coverage-guided fuzzing of the container, the fingerprint and both profiles' parsers. Needs `pip install atheris`.
 
     python fuzz/side_information.py container -max_total_time=300
+    python fuzz/side_information.py fingerprint -max_total_time=300
     python fuzz/side_information.py parametric -max_total_time=300
     python fuzz/side_information.py hybrid -max_total_time=300
 
 Any bytes must give finite samples or an IsscodecError, in bounded time and memory. The seeds are the vectors of
-spec/. Other arguments go to libFuzzer; name a file that it saved to repeat that failure.
+spec/, and what is found is kept in build/fuzz. Other arguments go to libFuzzer; name a file that it saved to repeat
+that failure.
 
 Compiled kernels show libFuzzer no coverage, so they run with bounds checks. With NUMBA_DISABLE_JIT=1 they run
 as plain Python, which is slow but guided.
@@ -17,19 +19,20 @@ import io
 import logging
 import os
 import sys
-import tempfile
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 
 import atheris
 import numpy as np
 from construct import ConstructError
 
-SCRATCH = tempfile.TemporaryDirectory(prefix="isscodec-fuzz-")
+ROOT = Path(__file__).parents[1]
+WORK = ROOT / "build" / "fuzz"
 os.environ["NUMBA_BOUNDSCHECK"] = "1"
-os.environ["NUMBA_CACHE_DIR"] = SCRATCH.name  # a cached kernel has no bounds checks
+os.environ["NUMBA_CACHE_DIR"] = str(WORK / "kernels")  # the usual cache holds kernels without bounds checks
 
 with atheris.instrument_imports(include=["isscodec"]):
     import isscodec
@@ -39,14 +42,16 @@ with atheris.instrument_imports(include=["isscodec"]):
     from isscodec.container.header import PROFILES
     from isscodec.container.profile import Shape
     from isscodec.container.reader import Reader
-    from isscodec.dsp.audio import ArraySignal, ArrayStems, Samples
+    from isscodec.dsp.audio import ArraySignal, ArrayStems, Samples, Signal
 
     PACKAGES = {name: load_profile(name) for name in PROFILES.values()}
 
-VECTORS = Path(__file__).parents[1] / "spec" / "vectors"
+VECTORS = ROOT / "spec" / "vectors"
 LIMITS = ("-timeout=60", "-rss_limit_mb=2048", "-max_len=8192")  # the timeout allows for compiling
 MOST_VALUES = 1 << 20  # a valid header may ask for larger blocks, which are slow and show nothing new
 NOISE = np.random.default_rng(0).uniform(-1, 1, MOST_VALUES).astype(np.float32)
+
+Target = tuple[Callable[[bytes], None], Iterator[bytes]]  # what to call, and its seeds
 
 
 def fuzz_container(data: bytes) -> None:
@@ -59,9 +64,6 @@ def fuzz_container(data: bytes) -> None:
             for number in {0, shape.blocks // 2, shape.blocks - 1}:
                 reader.payload(number, search=True)
             PACKAGES[reader.header.profile].decoder(shape, reader.header.settings).describe()
-            copy = ArraySignal(noise(2000, shape.channels), shape.samplerate)
-            stems = ArrayStems(copy.samples[None], shape.samplerate, ("all",))
-            stems_of_copy(copy, reader.header.fingerprint, shape, lambda _, stems=stems: stems)
 
 
 def with_right_header_crc(data: bytes) -> bytes:
@@ -73,12 +75,34 @@ def with_right_header_crc(data: bytes) -> bytes:
     return data[:end] + zlib.crc32(data[:end]).to_bytes(schema.CRC_BYTES) + data[end + schema.CRC_BYTES :]
 
 
-def profile_target(profile: str) -> tuple[Callable[[bytes], None], Iterator[bytes]]:
+def container_target() -> Target:
+    return fuzz_container, (path.read_bytes() for path in VECTORS.rglob("*.iss"))
+
+
+def fingerprint_target() -> Target:
+    """An input is a fingerprint, to be looked for in a quieter copy of the vectors' song."""
+    with isscodec.open(VECTORS / "mixes" / "song.flac", VECTORS / "ordinary" / "parametric.iss") as song:
+        copy = ArraySignal(song.mix() / 2, song.samplerate)
+    shape = Shape(copy.samplerate, copy.channels, copy.frames, stems=1, block_frames=copy.samplerate)
+
+    def one_stem(master: Signal) -> ArrayStems:
+        return ArrayStems(master.read(0, master.frames)[None], master.samplerate, ("all",))
+
+    def fuzz(data: bytes) -> None:
+        with suppress(isscodec.IsscodecError):
+            assert np.isfinite(stems_of_copy(copy, data, shape, one_stem).read(0, copy.frames)).all()
+
+    return fuzz, (reader.header.fingerprint for reader in valid_vectors(""))
+
+
+def valid_vectors(prefix: str) -> list[Reader]:
+    paths = [path for kind in ("ordinary", "unusual") for path in sorted(VECTORS.glob(f"{kind}/{prefix}*.iss"))]
+    return [Reader(io.BytesIO(path.read_bytes()), path.name) for path in paths]
+
+
+def profile_target(profile: str) -> Target:
     """An input is the number of a vector, a block's number, the length of the settings, settings and a payload."""
-    readers = [
-        Reader(io.BytesIO(path.read_bytes()), path.name) for path in sorted(VECTORS.glob(f"[ou]*/{profile}*.iss"))
-    ]
-    readers = [reader for reader in readers if values_of(reader.header.shape) <= MOST_VALUES]
+    readers = [reader for reader in valid_vectors(profile) if values_of(reader.header.shape) <= MOST_VALUES]
 
     def fuzz(data: bytes) -> None:
         if len(data) < 3:
@@ -111,22 +135,25 @@ def noise(frames: int, channels: int) -> Samples:
     return np.resize(NOISE, (frames, channels))
 
 
+TARGETS: dict[str, Callable[[], Target]] = {"container": container_target, "fingerprint": fingerprint_target}
+TARGETS |= {name: partial(profile_target, name) for name in PACKAGES}
+
+
 def main(target: str, *arguments: str) -> None:
     logging.disable(logging.WARNING)
-    if target == "container":
-        fuzz, seeds = fuzz_container, (path.read_bytes() for path in VECTORS.rglob("*.iss"))
-    else:
-        fuzz, seeds = profile_target(target)
-    corpus = Path(SCRATCH.name, "corpus")
-    corpus.mkdir()
+    fuzz, seeds = TARGETS[target]()
+    corpus = WORK / target
+    corpus.mkdir(parents=True, exist_ok=True)
     for number, seed in enumerate(seeds):
-        (corpus / str(number)).write_bytes(seed)
+        (corpus / f"seed-{number}").write_bytes(seed)
     repeats = any(Path(argument).is_file() for argument in arguments)
-    atheris.Setup([sys.argv[0], *LIMITS, *([] if repeats else [str(corpus)]), *arguments], fuzz)
+    atheris.Setup(
+        [sys.argv[0], *LIMITS, f"-artifact_prefix={WORK}/", *([] if repeats else [str(corpus)]), *arguments], fuzz
+    )
     atheris.Fuzz()
 
 
 if __name__ == "__main__":
-    if len(sys.argv) < 2 or sys.argv[1] not in ("container", *PACKAGES):
+    if len(sys.argv) < 2 or sys.argv[1] not in TARGETS:
         sys.exit(__doc__)
     main(*sys.argv[1:])

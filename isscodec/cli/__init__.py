@@ -5,14 +5,13 @@ Each command lives in the module of its name, and imports the library only once 
 
 from __future__ import annotations
 
-import os
 import signal
-import sys
 from importlib import import_module
 from typing import NoReturn
 
 import click
 
+from isscodec.cli import process
 from isscodec.cli.terminal import notices_on_stderr, say
 from isscodec.errors import IsscodecError
 
@@ -30,7 +29,6 @@ COMMANDS = {
     "sweep": "Measure quality against bitrate on a dataset.",
     "batch": "Encode every song of a dataset.",
 }
-SIGNAL_EXIT_BASE = 128  # a shell reports death by signal n as 128 + n
 
 
 class LazyGroup(click.Group):
@@ -55,11 +53,8 @@ def group() -> None:
 
 def main(arguments: list[str] | None = None) -> NoReturn:
     """Run one command, and exit with its status."""
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # blocks already run on every core
-    for name in ("SIGTERM", "SIGHUP"):
-        if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) == signal.SIG_DFL:
-            signal.signal(getattr(signal, name), _unwind)
-    sys.exit(run(arguments))
+    process.prepare()
+    process.leave(run(arguments))
 
 
 def run(arguments: list[str] | None = None) -> int:
@@ -72,7 +67,7 @@ def run(arguments: list[str] | None = None) -> int:
         return mistake.exit_code
     except click.Abort:
         say("Interrupted.")
-        return SIGNAL_EXIT_BASE + signal.SIGINT
+        return process.SIGNAL_EXIT_BASE + signal.SIGINT
     except IsscodecError as error:
         say(f"Error: {error}")
     except OSError as error:
@@ -82,8 +77,3 @@ def run(arguments: list[str] | None = None) -> int:
     else:
         return status or 0
     return 1
-
-
-def _unwind(number: int, _frame: object) -> NoReturn:
-    """Leave by an exception, so that unfinished outputs are removed on the way."""
-    raise SystemExit(SIGNAL_EXIT_BASE + number)

@@ -60,6 +60,9 @@ def command(
 
     Without SIDE, look inside MIX, then for a .iss file of the same name, and then fall back to a blind method.
     """
+    from isscodec.media.outputs import check_output
+
+    check_output(output, force=force, inputs=[opening["mix"]])  # a blind method may take a while to open
     with progress_bar("Remixing") as progress, isscodec.open(progress=progress, **opening) as song:
         span = song.span(start, duration)
         song.save_remix(
