@@ -14,12 +14,29 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 log = logging.getLogger(__name__)
 
 
+def _compiled(function: Function, **options: object) -> Function:
+    try:
+        return cast(Function, numba.njit(function, nogil=True, error_model="numpy", cache=True, **options))
+    except RuntimeError:  # no folder is writable, so each run compiles anew
+        return cast(Function, numba.njit(function, nogil=True, error_model="numpy", **options))
+
+
 def kernel(function: Function) -> Function:
     """Compile `function` at its first call. It runs without the GIL, and divides as NumPy does."""
-    try:
-        return cast(Function, numba.njit(function, nogil=True, error_model="numpy", cache=True))
-    except RuntimeError:  # no folder is writable, so each run compiles anew
-        return cast(Function, numba.njit(function, nogil=True, error_model="numpy"))
+    return _compiled(function)
+
+
+def tight(function: Function) -> Function:
+    """A kernel that allocates nothing, and so need not count references to the arrays that it passes on.
+
+    Its sums of floats may be reordered, which lets them use vector instructions.
+    """
+    return _compiled(function, _nrt=False, fastmath={"reassoc", "contract", "nsz"})
+
+
+def step(function: Function) -> Function:
+    """A small part of a `tight` kernel, which the compiler copies into its callers."""
+    return _compiled(function, _nrt=False, fastmath={"reassoc", "contract", "nsz"}, forceinline=True)
 
 
 def inlined(function: Function) -> Function:

@@ -1,0 +1,89 @@
+"""What the encoder learns of a block once, however often it then codes it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from isscodec.dsp.audio import Samples, Stems
+from isscodec.dsp.jit import tight
+from isscodec.hybrid.encoding.directions import choose_directions, component_powers, covariances_of
+from isscodec.hybrid.encoding.framing import choose_depths
+from isscodec.hybrid.encoding.tuning import Tuning
+from isscodec.hybrid.geometry import Block
+from isscodec.hybrid.silence import Gates, find_gates
+from isscodec.hybrid.tiling import Tiling, tile_block, zone_count
+from isscodec.hybrid.transform import Depths, Framing, fold_joints, split_regions
+
+FAINTEST = 1e-22  # a mean power that stands in for none, so that ratios and logarithms are finite
+LOUDEST_SAMPLE = 2.0**32  # past any integer format's full scale; more would overflow the powers' range
+
+
+@dataclass(frozen=True)
+class Spectra:
+    """The stems that sound in a block, when there are two or more."""
+
+    coefficients: Samples  # (stems, 2, length); a mono song's right channel is zero
+    depths: Depths
+    tiling: Tiling
+    directions: NDArray[np.int64]
+    powers: NDArray[np.float64]  # (tiles, components)
+    region_powers: NDArray[np.float64]  # (stems, regions)
+
+
+@dataclass(frozen=True)
+class Analysis:
+    block: Block
+    gates: Gates
+    stem_powers: NDArray[np.float64]  # each stem's mean, silent ones included
+    spectra: Spectra | None
+
+
+def analyse(stems: Stems, block: Block, tuning: Tuning) -> Analysis:
+    span = stems.read(*block.span)
+    gates = find_gates(block, span)
+    sounding, channels = np.flatnonzero(gates.any(axis=1)), stems.channels
+    planes = np.zeros((len(sounding), 2, span.shape[1]), np.float32)
+    powers = np.zeros(len(span))
+    for stem, plane in zip(sounding, planes, strict=True):
+        powers[stem] = max(_deinterleave(span[stem].ravel(), channels, plane), FAINTEST)
+    if len(sounding) < 2:
+        return Analysis(block, gates, powers, None)
+
+    coefficients = fold_joints(block, planes.reshape(-1, span.shape[1])).reshape(len(sounding), 2, -1)
+    rows = coefficients.reshape(-1, block.length)[:: 2 // channels]
+    split_regions(block, rows)
+    settings, loudness = tuning.settings(), powers[sounding]
+    noise = 10 ** (tuning.framing_db / 10) * loudness.mean() * (loudness / loudness.mean()) ** tuning.balance
+    depths = choose_depths(block, coefficients, noise, settings, tuning.tile_bits)
+    Framing(block, depths).analyse(rows)
+
+    tiling = tile_block(block, depths, settings)
+    tiles, covariances = tiling.tiles, covariances_of(coefficients, tiling.tiles)
+    directions = choose_directions(covariances, tiles, zone_count(block), noise) * (channels - 1)
+    energies = (covariances[..., 0] + covariances[..., 1]) * (tiles["stop"] - tiles["start"])
+    by_region = np.add.reduceat(energies, np.searchsorted(tiles["region"], np.arange(len(depths))), axis=1)
+    region_powers = np.maximum(by_region / (channels * block.periods * np.diff(block.edges)), FAINTEST)
+    spectra = Spectra(
+        coefficients, depths, tiling, directions, component_powers(covariances, tiles, directions), region_powers
+    )
+    return Analysis(block, gates, powers, spectra)
+
+
+@tight
+def _deinterleave(samples: Samples, channels: int, planes: Samples) -> float:
+    """Returns the mean power."""
+    limit, energy = np.float32(LOUDEST_SAMPLE), 0.0
+    if channels == 2:
+        for frame in range(planes.shape[1]):
+            planes[0, frame], planes[1, frame] = samples[2 * frame], samples[2 * frame + 1]
+    else:
+        for frame in range(planes.shape[1]):
+            planes[0, frame] = samples[frame]
+    for channel in range(channels):
+        for frame in range(planes.shape[1]):
+            planes[channel, frame] = min(max(planes[channel, frame], -limit), limit)
+            energy += np.float64(planes[channel, frame]) ** 2
+    return energy / len(samples)

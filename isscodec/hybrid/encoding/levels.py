@@ -1,0 +1,149 @@
+"""Choosing levels by rate and distortion, as they are written.
+
+A level costs its own bits. A wrong one costs a worse estimate, a residual coded in the wrong context, and a stem
+whose envelope sounds wrong. All three depend on the other components: a level hardly matters for one that
+drowns out the rest, or that lies far under the noise.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from isscodec.dsp.jit import step, tight
+from isscodec.entropy.range_coder import Coder
+from isscodec.hybrid.envelope import ESCAPE, LARGEST_CHANGE, Envelopes, code_level, predict_level, record_level
+from isscodec.hybrid.logarithms import DOUBLING, HIGHEST, QUARTER_TURN, UNITY, power_of, unit_vector
+from isscodec.hybrid.settings import SHAPING_ONE
+from isscodec.hybrid.tables import Network
+from isscodec.hybrid.tiling import ERB_OFFSET, Records
+
+PIVOT = 400 + ERB_OFFSET  # lines, about 1 kHz: the floor is set here, and gives each ERB the same power
+HEARD_UP_TO = 6500  # lines: 17.5 kHz
+NEGLIGIBLE = 0.01  # of the noise or the floor, whichever is lower: no level need go under this
+ESCAPE_BITS = 5  # about what follows an escape symbol
+LOADING = 1e-12  # of a covariance's trace, for what its subtractions lose
+BITS_PER_NAT = 1 / math.log(2)
+
+Matrix = tuple[float, float, float]  # symmetric, 2 by 2: left, right, cross
+
+
+class Wishes(NamedTuple):
+    powers: NDArray[np.float64]  # (tiles, components): the true ones
+    directions: NDArray[np.int64]
+    floors: NDArray[np.float64]  # for each stem, the power that its envelope matters down to
+    fidelity: float
+    shaping: int
+    trust: float
+    across_floor: float
+    floor_slope: float
+
+
+class _Stakes(NamedTuple):
+    """One component in one tile. The rest is the power that the other components lend to its direction."""
+
+    power: float
+    true_rest: float
+    stated_rest: float
+    noise: float
+    floor: float
+    bits_per_nat: float
+    fidelity: float
+
+
+@tight
+def write_levels(coder: Coder, envelopes: Envelopes, tiles: Records, network: Network, wishes: Wishes) -> None:
+    for index, tile in enumerate(tiles):
+        powers, directions = wishes.powers[index], wishes.directions[:, tile.zone]
+        true = (0.0, 0.0, 0.0)
+        for component in range(len(powers)):
+            true = _plus(true, powers[component], _axis(directions, component))
+        stated = true  # with each level that is already chosen in place of its true power
+        centre = (tile.low + tile.high) / 2 + ERB_OFFSET
+        erbs = (tile.stop - tile.start) / centre * (1 if tile.low < HEARD_UP_TO else 0.1)
+        floor_shape = (PIVOT / centre) ** wishes.floor_slope
+
+        for component in range(0, len(powers), envelopes.stride):
+            stem, power, axis = component >> 1, powers[component], _axis(directions, component)
+            if component & 1 == 0:
+                noise = power_of(envelopes.noise[stem, tile.region])
+                noise *= (max(power, powers[component + 1], 1e-6 * noise) / noise) ** (wishes.shaping / SHAPING_ONE)
+            floor = wishes.floors[stem] * floor_shape + wishes.across_floor * powers[component ^ 1]
+            others = _plus(stated, -power, axis)
+            loading = LOADING * (true[0] + true[1] + stated[0] + stated[1]) + 1e-9 * noise
+            stakes = _Stakes(
+                power,
+                _rest(_plus(true, -power, axis), axis, loading),
+                _rest(others, axis, loading),
+                noise,
+                floor,
+                wishes.trust * BITS_PER_NAT * (tile.stop - tile.start) / 2,
+                wishes.fidelity * erbs * 74,
+            )
+            reference = predict_level(envelopes, tiles, index, component, network)
+            level = code_level(coder, envelopes, reference, _cheapest_level(envelopes, reference, stakes))
+            record_level(envelopes, tiles, index, component, level)
+            stated = _plus(others, power_of(level * envelopes.level_step), axis)
+
+
+@step
+def _axis(directions: NDArray[np.int64], component: int) -> tuple[float, float]:
+    return unit_vector(directions[component >> 1] - QUARTER_TURN * (component & 1))
+
+
+@step
+def _plus(matrix: Matrix, power: float, axis: tuple[float, float]) -> Matrix:
+    left, right = axis
+    return matrix[0] + power * left * left, matrix[1] + power * right * right, matrix[2] + power * left * right
+
+
+@step
+def _rest(others: Matrix, axis: tuple[float, float], loading: float) -> float:
+    """1 / (w' R^-1 w): the power of the others, after the best filter that passes this direction."""
+    left, right = axis
+    along = others[0] * left * left + others[1] * right * right + 2 * others[2] * left * right
+    across = others[0] + others[1] - along
+    cross = (others[1] - others[0]) * left * right + others[2] * (left * left - right * right)
+    return max(along - cross * cross / (max(across, 0) + loading), 0) + loading
+
+
+@step
+def _cheapest_level(envelopes: Envelopes, reference: int, stakes: _Stakes) -> int:
+    """Walk from the likeliest level to the true one, until the level's own bits rule out a gain."""
+    scores, level_step = envelopes.scores, envelopes.level_step
+    wanted = max(stakes.power, NEGLIGIBLE * min(stakes.noise, stakes.floor))
+    true = min(max((DOUBLING * math.log2(wanted) + UNITY) / level_step, 0), HIGHEST // level_step)
+    likeliest = 0
+    for symbol in range(ESCAPE):
+        if scores[symbol] > scores[likeliest]:
+            likeliest = symbol
+    best = level = min(max(reference + likeliest - LARGEST_CHANGE, 0), HIGHEST // level_step)
+    least = _harm(power_of(level * level_step), stakes)
+    heading, last = (1, math.ceil(true)) if true > level else (-1, math.floor(true))
+    while level != last:
+        level += heading
+        escapes = abs(level - reference) > LARGEST_CHANGE
+        if escapes:
+            level = last
+        bits = (scores[likeliest] - scores[ESCAPE if escapes else level - reference + LARGEST_CHANGE]) / DOUBLING
+        if (bits := bits + ESCAPE_BITS * escapes) < least:
+            cost = bits + _harm(power_of(level * level_step), stakes)
+            if cost < least:
+                best, least = level, cost
+    return best
+
+
+@step
+def _harm(stated: float, stakes: _Stakes) -> float:
+    """In bits, what stating this power loses against stating the true one."""
+    gain = stated / (stated + stakes.stated_rest)
+    expected = gain * stakes.stated_rest
+    actual = (1 - gain) ** 2 * stakes.power + gain**2 * stakes.true_rest
+    ideal = stakes.power * stakes.true_rest / (stakes.power + stakes.true_rest)
+    noise, floor = stakes.noise, stakes.floor
+    mismatch = (actual + noise) / (expected + noise) - 1 + math.log((expected + noise) / (ideal + noise))
+    fill, leak = math.log((expected + floor) / (ideal + floor)), math.log((actual + floor) / (ideal + floor))
+    return stakes.bits_per_nat * mismatch + stakes.fidelity * (fill * fill + leak * leak)

@@ -1,0 +1,186 @@
+"""Quantising the residual, as it is written.
+
+The loop is closed: each rank is estimated from what the decoder will have left of the mix. As the stems must sum
+to the mix, one rank's error falls on the later ones; each aims off its true value by its share of that error.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from isscodec.dsp.audio import Samples
+from isscodec.dsp.jit import step, tight
+from isscodec.entropy.range_coder import Coder
+from isscodec.hybrid.estimate import Multiples, step_of, wiener_gains
+from isscodec.hybrid.logarithms import power_of, unit_vector
+from isscodec.hybrid.residual import (
+    ESCAPE,
+    SECOND_QUANTISER,
+    Runs,
+    blank_multiples,
+    blank_runs,
+    code_run,
+    context_of,
+    evidence_of,
+    fade_near,
+    start_frame,
+    start_run,
+)
+from isscodec.hybrid.tables import Distributions
+from isscodec.hybrid.tiling import Records, Tiling
+from isscodec.hybrid.trellis import LARGEST_INDEX, STATES, cheapest_path, multiple_of, nearest_magnitude
+
+DEAD_ZONE = 0.35  # the rounding that guesses the neighbours' indices, for contexts, before the search has found them
+
+
+class _Work(NamedTuple):
+    """Room for one frame."""
+
+    last_sent: NDArray[np.int64]  # for each tile, the last rank that it sends, or -1
+    powers: NDArray[np.float64]
+    gains: NDArray[np.float64]  # (tiles, 2, 2, ranks): of the estimate and of the error's share; left and right
+    remaining: Samples  # (2, bins): what the ranks so far leave of the mix
+    errors: Samples  # (2, bins): the sum of their errors
+    truth: Samples
+    estimate: Samples
+    wanted: Samples  # the residual, in steps
+    costs: Samples
+    totals: Samples
+    path: NDArray[np.uint8]
+
+
+def write_residual(
+    coder: Coder,
+    stems: Samples,
+    tiling: Tiling,
+    places: Records,
+    distributions: Distributions,
+    bit_worth: float,
+    tally: NDArray[np.int64] | None = None,
+) -> Multiples:
+    """`stems` is (stems, 2, length)."""
+    frames, ranks, multiples = tiling.frames, places.shape[1], blank_multiples(tiling, places)
+    bins, tiles = frames["bins"].max(), (frames["end_tile"] - frames["first_tile"]).max()
+    shapes = (2, bins), (2, bins), bins, bins, bins, (bins, 4), 2 * STATES
+    floats = (np.empty(shape, np.float32) for shape in shapes)
+    work = _Work(
+        np.empty(tiles, np.int64), np.empty(ranks), np.empty((tiles, 2, 2, ranks)), *floats, np.empty(bins, np.uint8)
+    )
+    _write(coder, stems, tiling, places, distributions, bit_worth, blank_runs(tiling, places), work, multiples, tally)
+    return multiples
+
+
+@tight
+def _write(
+    coder: Coder,
+    stems: Samples,
+    tiling: Tiling,
+    places: Records,
+    distributions: Distributions,
+    bit_worth: float,
+    runs: Runs,
+    work: _Work,
+    multiples: Multiples,
+    tally: NDArray[np.int64] | None,
+) -> None:
+    for number, frame in enumerate(tiling.frames):
+        start_frame(runs, tiling.frames, number)
+        tiles, of_tiles = tiling.tiles[frame.first_tile : frame.end_tile], places[frame.first_tile : frame.end_tile]
+        for rank in range(_prepare(stems, frame.start, tiles, of_tiles, work)):
+            _aim(stems, frame.start, tiles, of_tiles, rank, work)
+            run = runs.entries[: start_run(runs, frame, tiling.tiles, places, rank)]
+            _search(run, distributions, bit_worth, work)
+            code_run(coder, run, runs, distributions, multiples[rank, frame.start :], tally)
+            _take_out(multiples[rank, frame.start :], frame.start, tiles, of_tiles, rank, work)
+
+
+@tight
+def _prepare(stems: Samples, origin: int, tiles: Records, places: Records, work: _Work) -> int:
+    """Set up the tiles that send anything. Returns the number of ranks up to the last that does."""
+    ranks = 0
+    for index, tile in enumerate(tiles):
+        last = places.shape[1] - 1
+        while last >= 0 and not places[index, last].sent:
+            last -= 1
+        work.last_sent[index], ranks = last, max(ranks, last + 1)
+        if last < 0:
+            continue
+        for which in range(2):
+            for rank, place in enumerate(places[index]):
+                work.powers[rank] = power_of(place.slack if which else place.power)
+            wiener_gains(places[index], work.powers, work.gains[index, which])
+        for channel in range(2):
+            bins = slice(tile.start - origin, tile.stop - origin)
+            mix = work.remaining[channel, bins]
+            mix[:], work.errors[channel, bins] = 0, 0
+            for stem in stems:
+                part = stem[channel, tile.start :]
+                for bin in range(len(mix)):
+                    mix[bin] += part[bin]
+    return ranks
+
+
+@tight
+def _aim(stems: Samples, origin: int, tiles: Records, places: Records, rank: int, work: _Work) -> None:
+    for index, tile in enumerate(tiles):
+        if rank > work.last_sent[index]:
+            continue
+        place, gains, first = places[index, rank], work.gains[index], np.uint64(tile.start - origin)
+        left, right = stems[place.component >> 1, 0, origin:], stems[place.component >> 1, 1, origin:]
+        to_left, to_right = unit_vector(place.direction)
+        per_step = 1 / step_of(place)
+        for bin in range(first, first + np.uint64(tile.stop - tile.start)):
+            truth = to_left * left[bin] + to_right * right[bin]
+            estimate = gains[0, 0, rank] * work.remaining[0, bin] + gains[0, 1, rank] * work.remaining[1, bin]
+            share = gains[1, 0, rank] * work.errors[0, bin] + gains[1, 1, rank] * work.errors[1, bin]
+            work.truth[bin], work.estimate[bin] = truth, estimate
+            work.wanted[bin] = (truth - share - estimate) * per_step
+
+
+@tight
+def _search(run: Records, distributions: Distributions, bit_worth: float, work: _Work) -> None:
+    """Set each entry's index, for the least squared error plus `bit_worth` for each bit."""
+    costs, seen, due = work.costs[: len(run)], 0, 0
+    for number, entry in enumerate(run):
+        if not entry.follows:
+            seen = due = 0
+        size, context = _size(work, entry), context_of(entry, seen, due)
+        for quantiser in range(2):
+            distribution = distributions.of_context[np.uint32(context + SECOND_QUANTISER * quantiser)]
+            for parity in range(2):
+                magnitude = nearest_magnitude(size, quantiser, parity)
+                symbol = np.uint32(min(magnitude >> entry.low_bits, ESCAPE))
+                bits = distributions.bits[distribution, symbol] + (magnitude > 0)
+                costs[number, 2 * quantiser + parity] = (
+                    size - multiple_of(magnitude, quantiser)
+                ) ** 2 + bit_worth * bits
+        seen, due = fade_near(seen, evidence_of(entry, int(size / 2 + DEAD_ZONE))), fade_near(due, entry.due)
+    cheapest_path(costs, work.totals, work.path)
+    for number, entry in enumerate(run):
+        magnitude = nearest_magnitude(_size(work, entry), work.path[number] >> 1, work.path[number] & 1)
+        entry.index = -magnitude if work.wanted[np.uint32(entry.bin)] < 0 else magnitude
+
+
+@step
+def _size(work: _Work, entry: Records) -> float:
+    return min(abs(work.wanted[np.uint32(entry.bin)]), LARGEST_INDEX)
+
+
+@tight
+def _take_out(
+    multiples: NDArray[np.int32], origin: int, tiles: Records, places: Records, rank: int, work: _Work
+) -> None:
+    for index, tile in enumerate(tiles):
+        if rank >= work.last_sent[index]:
+            continue
+        to_left, to_right = unit_vector(places[index, rank].direction)
+        size, first = step_of(places[index, rank]), np.uint64(tile.start - origin)
+        for bin in range(first, first + np.uint64(tile.stop - tile.start)):
+            value = work.estimate[bin] + size * multiples[bin]
+            work.remaining[0, bin] -= to_left * value
+            work.remaining[1, bin] -= to_right * value
+            work.errors[0, bin] += to_left * (value - work.truth[bin])
+            work.errors[1, bin] += to_right * (value - work.truth[bin])
