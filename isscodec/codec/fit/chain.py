@@ -56,7 +56,8 @@ def _filtered(
     for first in range(0, len(dry), STEMS_AT_ONCE):
         group = slice(first, first + STEMS_AT_ONCE)
         stems[group] = filters.apply(dry[group], group)
-    return stems, sliding_window_view(_sounding(dry), filters.taps // CELL + 1, axis=1).any(2)
+    within_reach = sliding_window_view(_sounding(dry), filters.taps // CELL + 1, axis=1)
+    return stems, np.logical_or.reduce(within_reach, axis=2)
 
 
 def _sounding(stems: Samples) -> NDArray[np.bool_]:

@@ -36,8 +36,10 @@ def find_delay(total: Signal, master: Signal) -> Delay:
     most = min(max(longer, 0) + reach, master.frames - 1)
     pooled = np.zeros(most - least + 1, np.float32)
     for start in probe_starts(master, span, PROBES):
-        around = _mono(total, start - most, start + span - least)
-        pooled += _correlation(around, _mono(master, start, start + span), rate)
+        probe = master.read(start, start + span)
+        polarity = 1 if np.einsum("i,i", probe[:, 0], probe[:, -1]) >= 0 else -1
+        around = _mono(total, start - most, start + span - least, polarity)
+        pooled += _correlation(around, _mono(master, start, start + span, polarity), rate)
     strength, delays = np.abs(pooled), np.arange(most, least - 1, -1)
     tied = delays[strength >= TIE * strength.max()]
     nearest = most - tied[np.argmin(np.abs(tied))]
@@ -46,12 +48,11 @@ def find_delay(total: Signal, master: Signal) -> Delay:
     return Delay(int(delays[peak]), _stands_out(strength, rate))
 
 
-def _mono(signal: Signal, start: int, stop: int) -> Samples:
-    """The mid channel, or the side where that is the louder, at a peak of 1."""
+def _mono(signal: Signal, start: int, stop: int, polarity: int) -> Samples:
+    """The mid channel, or the side if `polarity` is -1, at a peak of 1."""
     step = 1 << 17  # the sum of many stems is read piece by piece to bound memory
     span = np.concatenate([signal.read(first, min(first + step, stop)) for first in range(start, stop, step)])
-    left, right = span[:, 0], span[:, -1]
-    mono = left + right if np.einsum("i,i", left, right) >= 0 else left - right
+    mono = span[:, 0] + polarity * span[:, 1] if signal.channels > 1 else span[:, 0]
     return mono / (np.abs(mono).max() or 1)
 
 

@@ -21,13 +21,13 @@ TRACK_PROBES = 12  # more, as each track must be caught playing
 PROBE_TAPS = 6  # a probe's length in filter lengths: about a second
 # Knots of a response: the least distance in bins of 5 Hz, the ratio of neighbours, and the greatest distance.
 COARSE = (8, 2.0, 512)
-MEDIUM = (2, 2 ** (1 / 4), 64)
 FINE = (1, 2 ** (1 / 16), 64)
 MOST_ROUNDS = 10
 LEAST_PROGRESS_DB = 0.3  # a round that gains less is the last
 ENOUGH_DB = 55.0  # far past what the codec keeps
 BUS_DB = 32.0  # stems that one filter explains this well went through a common bus
 OWN_FILTERS_DB = 1.5  # what a filter for each stem must gain, on spans that it has not seen, to be believed
+OWN_FILTERS_SHARE = 0.02  # or this share of the master's energy, where reverb leaves few decibels to gain
 HELD_OUT = 4  # one probe in this many is kept for that test
 
 
@@ -43,7 +43,7 @@ def estimate_filters(sources: Sources, master: Signal) -> Estimate:
     span = PROBE_TAPS * taps
     plain = Filters.plain(master.channels, sources.channels, taps)
     bus = _Probes(sources, master, probe_starts(master, span, BUS_PROBES), span, apart=False)
-    common = bus.refined(bus.levelled(plain), FINE)
+    common = bus.refined(bus.levelled(plain))
     if common.explained_db > BUS_DB or len(sources.stems) == 1:
         return common
     starts = probe_starts(master, span, TRACK_PROBES)
@@ -55,11 +55,17 @@ def estimate_filters(sources: Sources, master: Signal) -> Estimate:
         _Probes(sources, master, part, span, apart=True) for part in (sorted({*starts} - {*unseen}), unseen)
     )
     each = Filters(common.filters.responses.repeat(len(sources.stems), 0))
-    own = seen.step(seen.step(each, None).filters, COARSE).filters
-    own = seen.step(own, COARSE).filters
-    if tested.explained_db(own) < tested.explained_db(each) + OWN_FILTERS_DB:
+    own = each
+    for spacing in (None, COARSE, COARSE):
+        own = seen.step(own, spacing).filters
+    if not _is_clearly_better(tested.explained_db(own), tested.explained_db(each)):
         return common
-    return _Probes(sources, master, starts, span, apart=True).refined(own, MEDIUM)
+    return _Probes(sources, master, starts, span, apart=True).refined(own)
+
+
+def _is_clearly_better(own_db: float, common_db: float) -> bool:
+    newly_explained = 10 ** (-common_db / 10) - 10 ** (-own_db / 10)
+    return own_db > common_db + OWN_FILTERS_DB or newly_explained > OWN_FILTERS_SHARE
 
 
 class _Probes:
@@ -77,11 +83,11 @@ class _Probes:
             product += float(np.einsum("cf,cf", total, master))
         return Filters(filters.responses * np.copysign(np.sqrt(wanted / fitted), product)) if fitted else filters
 
-    def refined(self, filters: Filters, spacing: tuple[float, float, float]) -> Estimate:
+    def refined(self, filters: Filters) -> Estimate:
         """Alternate between gain and filters until little more is gained."""
         last = self.step(filters, COARSE)
         for number in range(MOST_ROUNDS):
-            before, last = last, self.step(last.filters, spacing)
+            before, last = last, self.step(last.filters, FINE)
             stalled = number > 0 and last.explained_db < before.explained_db + LEAST_PROGRESS_DB
             if stalled or last.explained_db > ENOUGH_DB:
                 break

@@ -31,7 +31,7 @@ class Filters:
     def plain(cls, outputs: int, inputs: int, taps: int) -> Filters:
         """No filter at all: mono goes to both channels, and stereo folds to its mean."""
         matrix = np.eye(inputs) if inputs == outputs else np.full((outputs, inputs), 1 / inputs)
-        return cls(matrix[None, :, :, None] * np.ones(taps // 2 + 1, complex))
+        return cls(matrix[None, :, :, None].repeat(taps // 2 + 1, axis=-1).astype(np.complex128))
 
     def __len__(self) -> int:
         return len(self.responses)

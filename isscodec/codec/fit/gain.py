@@ -91,7 +91,9 @@ class _Moments(NamedTuple):
 
         falling, rising = hats
         squares = np.stack([falling**2, falling * rising, rising**2])
-        return cls(*sums(signal**2, squares), *sums(signal * error, hats), sums(error**2, hats).sum(0))
+        early, both, late = sums(signal**2, squares)
+        towards_early, towards_late = sums(signal * error, hats)
+        return cls(early, both, late, towards_early, towards_late, sums(error**2, hats).sum(0))
 
     def pooled(self) -> _Moments:
         return _Moments(*(sums.sum(0, keepdims=True) for sums in self))

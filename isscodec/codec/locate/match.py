@@ -16,7 +16,7 @@ from isscodec.dsp.audio import Signal
 ROUNDS = 5
 NUDGE_WIDTHS = 0.01  # the step of the numerical derivative, in widths of the trace's kernel
 ROUNDING = 1 / 12  # the power of the error in a code
-OVERHANG_SECONDS = 0.05  # a landmark may reach this far past an end of the copy and still count as inside it
+OVERHANG_SECONDS = 0.05  # a landmark this far past an end of the copy may count for a match, but not against it
 AGREES_DB = 4.0  # a correlation of 0.8; unrelated passages give -3 dB, and a lossless copy about 22 dB
 
 
@@ -64,15 +64,19 @@ class _Comparison:
         return self.landmark.codes - self._polarity * companded(values, self._level)
 
     def sighting(self, delay: float) -> Sighting:
-        signal, noise = np.mean(self.landmark.codes**2), np.mean(self.error(delay) ** 2)
+        signal, noise = float(np.mean(self.landmark.codes**2)), float(np.mean(self.error(delay) ** 2))
         agreement_db = 10 * math.log10(max(signal, ROUNDING) / max(noise, ROUNDING))
         return Sighting(self.landmark, agreement_db, self._level / self.landmark.level)
 
 
 def refine(copy: Signal, landmarks: Sequence[Landmark], candidate: Candidate, width: float) -> Match:
     """Gauss-Newton steps on the errors of all codes. Each landmark is weighed by how well it agrees."""
-    latest = copy.frames / copy.samplerate - LANDMARK_SECONDS + OVERHANG_SECONDS
-    inside = [landmark for landmark in landmarks if -OVERHANG_SECONDS <= landmark.start + candidate.delay <= latest]
+
+    def overhang(landmark: Landmark) -> float:
+        start = landmark.start + candidate.delay
+        return max(-start, start + LANDMARK_SECONDS - copy.frames / copy.samplerate)
+
+    inside = [landmark for landmark in landmarks if overhang(landmark) <= OVERHANG_SECONDS]
     comparisons = [_Comparison(copy, landmark, candidate, width) for landmark in inside]
     delay, nudge, information = candidate.delay, NUDGE_WIDTHS * width, 0.0
     for _ in range(ROUNDS):
@@ -87,4 +91,6 @@ def refine(copy: Signal, landmarks: Sequence[Landmark], candidate: Candidate, wi
             break
         delay = min(max(delay + pull / information, candidate.delay - PEAK_SECONDS), candidate.delay + PEAK_SECONDS)
     uncertainty = information**-0.5 if information else math.inf
-    return Match(delay, uncertainty, candidate.polarity, tuple(each.sighting(delay) for each in comparisons))
+    sightings = (comparison.sighting(delay) for comparison in comparisons)
+    telling = tuple(each for each in sightings if each.agrees or overhang(each.landmark) <= PEAK_SECONDS)
+    return Match(delay, uncertainty, candidate.polarity, telling)

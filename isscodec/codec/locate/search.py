@@ -28,6 +28,9 @@ class Candidate:
 
 def candidates(copy: Signal, landmarks: Sequence[Landmark], width: float, least: float, most: float) -> list[Candidate]:
     """The likeliest delays between `least` and `most` seconds. Signs do not depend on the copy's level."""
+    if not landmarks:
+        return []
+    least, most = max(least, -landmarks[-1].start), min(most, copy.frames / copy.samplerate)  # else none is inside
     step = max(math.floor(STEP_WIDTHS * width * copy.samplerate), 1)
     grid_rate = copy.samplerate / step
     first, last = math.floor(least * grid_rate), math.ceil(most * grid_rate)
