@@ -32,7 +32,9 @@ def unfold(rows: Samples, boundaries: ArrayLike, reach: int) -> None:
 
 def cosine_transform(frames: Samples) -> Samples:
     """The DCT-IV along the last axis, in place. It is its own inverse."""
-    frames[...] = dct(frames, 4, norm="ortho", overwrite_x=True)
+    result = dct(frames, 4, norm="ortho", overwrite_x=True)
+    if not np.may_share_memory(result, frames):  # scipy works in place, but does not promise to
+        frames[...] = result
     return frames
 
 

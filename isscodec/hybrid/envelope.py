@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from isscodec.dsp.jit import step, tight
+from isscodec.dsp.lanes import LANES, add_scaled
 from isscodec.entropy.range_coder import Coder, code_signed, code_symbol
 from isscodec.hybrid.logarithms import DOUBLING, HIGHEST
 from isscodec.hybrid.tables import FEATURE_VALUES, FEATURES, HIDDEN, LEVEL_SYMBOLS, SCORE_SHIFT, Network
@@ -150,17 +151,19 @@ def _run_network(
     cumulative: NDArray[np.int32],
 ) -> None:
     embeddings, weights, biases = network
-    for unit in range(HIDDEN):
-        total = 0
+    for first in range(0, HIDDEN, LANES):
+        for unit in range(first, first + LANES):
+            hidden[unit] = 0
         for feature in range(FEATURES):
-            total += embeddings[np.uint32((feature * FEATURE_VALUES + features[feature]) * HIDDEN + unit)]
-        hidden[unit] = max(np.int32(total), np.int32(0))
-    best = np.int32(-(1 << 30))
+            add_scaled(hidden, first, embeddings, (feature * FEATURE_VALUES + features[feature]) * HIDDEN + first, 1)
     for symbol in range(LEVEL_SYMBOLS):
-        total = biases[symbol]
-        for unit in range(HIDDEN):
-            total += hidden[unit] * weights[unit * LEVEL_SYMBOLS + symbol]
-        scores[symbol] = np.int32(total) >> SCORE_SHIFT
+        scores[symbol] = 0
+    add_scaled(scores, 0, biases, 0, 1)
+    for unit in range(HIDDEN):
+        add_scaled(scores, 0, weights, unit * LEVEL_SYMBOLS, max(hidden[unit], 0))
+    best = scores[0] >> SCORE_SHIFT
+    for symbol in range(LEVEL_SYMBOLS):
+        scores[symbol] >>= SCORE_SHIFT
         best = max(best, scores[symbol])
     for symbol in range(LEVEL_SYMBOLS):
         cumulative[symbol + 1] = cumulative[symbol] + _WEIGHT[np.uint32(min(best - scores[symbol], len(_WEIGHT) - 1))]

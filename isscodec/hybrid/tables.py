@@ -24,7 +24,7 @@ MAGNITUDE_SYMBOLS = 20
 class Network(NamedTuple):
     """Flat, so that the compiler knows the strides."""
 
-    embeddings: NDArray[np.int16]  # (FEATURES, FEATURE_VALUES, HIDDEN)
+    embeddings: NDArray[np.int32]  # (FEATURES, FEATURE_VALUES, HIDDEN)
     weights: NDArray[np.int32]  # (HIDDEN, LEVEL_SYMBOLS)
     biases: NDArray[np.int32]  # (LEVEL_SYMBOLS,)
 
@@ -46,7 +46,7 @@ def tables_from(stored: dict[str, Any]) -> Tables:
     def flat(name: str, dtype: type) -> Any:
         return np.array(stored[name], dtype).ravel()
 
-    network = Network(flat("embeddings", np.int16), flat("weights", np.int32), flat("biases", np.int32))
+    network = Network(flat("embeddings", np.int32), flat("weights", np.int32), flat("biases", np.int32))
     weights = np.array(stored["distributions"])
     cumulative = np.pad(weights.cumsum(axis=1), ((0, 0), (1, 0))).astype(np.int32)
     bits = np.log2(cumulative[:, -1:] / weights).astype(np.float32)
