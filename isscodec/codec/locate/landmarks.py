@@ -29,7 +29,7 @@ LEVEL_STEPS = 512  # to an octave: 0.012 dB each
 UNIT_LEVEL = 1 << 15
 
 FEWEST_LANDMARKS = 6  # three must match, also when both ends of a copy are cut
-MOST_LANDMARKS = 24  # a decoder reads every one before it starts
+MOST_LANDMARKS = 12  # a decoder seeks to every one before it starts
 SECONDS_PER_LANDMARK = 15
 STAGGER_MS = 7  # between landmarks that share a passage, when there are too few passages
 SIDE_RATIO = 10.0  # a mono copy has no side, so the side is used only where it has this many times the power
@@ -84,7 +84,7 @@ class Fingerprint:
 
 
 def fingerprint(mix: Signal) -> bytes:
-    """What a decoder needs to find `mix` in a copy of it: 184 bytes for a clip, and never more than 724."""
+    """What a decoder needs to find `mix` in a copy of it: 184 bytes for a clip, and never more than 364."""
     landmarks = tuple(filter(None, (_landmark(mix, start_ms) for start_ms in _starts_ms(mix))))
     return Fingerprint(checksum(mix, landmarks), landmarks).pack()
 

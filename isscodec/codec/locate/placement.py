@@ -52,7 +52,7 @@ def place(copy: Signal, fingerprint: bytes, shape: Shape) -> Placement:
             f"{copy.label} is not the mix that the side information was made for. That mix is too short or too "
             "nearly silent to be recognised in a copy, so give the very file that was encoded."
         )
-    match = _best_match(copy, parsed.landmarks, shape)
+    match = _best(_matches(copy, parsed.landmarks, shape))
     if match is None or len(match.agreeing) < min(FEWEST_AGREEING, len(parsed.landmarks)):
         raise _another_song(copy)
     gain = median(sighting.gain for sighting in match.agreeing)
@@ -62,17 +62,33 @@ def place(copy: Signal, fingerprint: bytes, shape: Shape) -> Placement:
     return Placement(_offset(match, copy, shape), match.polarity * (1.0 if abs(gain - 1) < SNAP_GAIN else gain))
 
 
-def _best_match(copy: Signal, landmarks: Sequence[Landmark], shape: Shape) -> Match | None:
+def _matches(copy: Signal, landmarks: Sequence[Landmark], shape: Shape) -> list[Match]:
+    """Search ever more widely until the answer is plain, as decoding the copy is what takes the time."""
     seconds, width = copy.frames / copy.samplerate, trace_width(shape.samplerate)
-    searched = spread([landmark for landmark in landmarks if landmark.start < seconds], SEARCHED_LANDMARKS)
+    longer = seconds - shape.frames / shape.samplerate
 
-    def matches(least: float, most: float) -> list[Match]:
+    def search(searched: Sequence[Landmark], least: float, most: float) -> list[Match]:
         return [refine(copy, landmarks, each, width) for each in candidates(copy, searched, width, least, most)]
 
-    found = matches(-NEAR_SECONDS, NEAR_SECONDS)
-    if not any(len(match.agreeing) == len(landmarks) for match in found):
-        longer = min(max(seconds - shape.frames / shape.samplerate, -LONGEST_TRIM_SECONDS), LONGEST_TRIM_SECONDS)
-        found += matches(min(longer, 0) - FAR_SECONDS, max(longer, 0) + FAR_SECONDS)
+    def likely_inside(delay: float) -> list[Landmark]:
+        inside = [landmark for landmark in landmarks if -NEAR_SECONDS <= landmark.start + delay < seconds]
+        return spread(inside or landmarks, SEARCHED_LANDMARKS)
+
+    found: list[Match] = []
+    for guess in (0.0, longer):  # the two start together, or end together
+        found += search(likely_inside(guess), guess - NEAR_SECONDS, guess + NEAR_SECONDS)
+        if any(len(match.agreeing) == len(landmarks) for match in found):
+            return found
+
+    trim = min(max(longer, -LONGEST_TRIM_SECONDS), LONGEST_TRIM_SECONDS)
+    least, most, searched = min(trim, 0) - FAR_SECONDS, max(trim, 0) + FAR_SECONDS, likely_inside(0.0)
+    scouted = search(searched[1::2] or searched, least, most)
+    if len(scouted) == 1 and len(scouted[0].agreeing) == len(scouted[0].sightings) >= FEWEST_AGREEING:
+        return found + scouted
+    return found + search(searched, least, most)
+
+
+def _best(found: Sequence[Match]) -> Match | None:
     best = max(found, key=lambda match: match.evidence_db, default=None)
     if best is None or not best.agreeing:
         return None
@@ -113,6 +129,6 @@ def _offset(match: Match, copy: Signal, shape: Shape) -> float:
 
 def _another_song(copy: Signal) -> WrongMixError:
     return WrongMixError(
-        f"{copy.label} is not the mix that the side information was made for; give that song's mix, "
+        f"{copy.label} is not the mix that the side information was made for; give that song's whole mix, "
         f"at its own speed and starting within {FAR_SECONDS:.0f} s of where it did."
     )

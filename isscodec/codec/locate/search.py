@@ -15,6 +15,7 @@ from isscodec.dsp.audio import Signal
 
 STEP_WIDTHS = 0.75  # the longest step between delays, in widths of the trace's kernel
 PIECE_FRAMES = 1 << 18  # of the copy, filtered at a time
+CHANCE = 4.5  # standard deviations that unrelated audio seldom passes; one landmark in place gives about 5.3
 RIVAL = 0.7  # a peak with this share of the highest one's votes is worth a closer look
 PEAK_SECONDS = 0.002  # delays this near to a peak belong to it
 MOST_CANDIDATES = 8
@@ -28,9 +29,9 @@ class Candidate:
 
 def candidates(copy: Signal, landmarks: Sequence[Landmark], width: float, least: float, most: float) -> list[Candidate]:
     """The likeliest delays between `least` and `most` seconds. Signs do not depend on the copy's level."""
-    if not landmarks:
+    least, most = max(least, -landmarks[-1].start), min(most, copy.frames / copy.samplerate - landmarks[0].start)
+    if least > most:  # no landmark can fall inside the copy
         return []
-    least, most = max(least, -landmarks[-1].start), min(most, copy.frames / copy.samplerate)  # else none is inside
     step = max(math.floor(STEP_WIDTHS * width * copy.samplerate), 1)
     grid_rate = copy.samplerate / step
     first, last = math.floor(least * grid_rate), math.ceil(most * grid_rate)
@@ -42,7 +43,8 @@ def candidates(copy: Signal, landmarks: Sequence[Landmark], width: float, least:
         signs = _signs(copy, start, stop, step, width, side=landmark.side)
         for point, code in zip(points - points[0], landmark.codes.astype(np.int16), strict=True):
             votes += code * signs[point : point + len(votes)]
-    peaks = _peaks(np.abs(votes), -first, math.ceil(PEAK_SECONDS * grid_rate))
+    chance = CHANCE * math.sqrt(sum(landmark.codes @ landmark.codes for landmark in landmarks))
+    peaks = _peaks(np.abs(votes), chance, -first, math.ceil(PEAK_SECONDS * grid_rate))
     return [Candidate((first + peak) / grid_rate, int(np.sign(votes[peak]))) for peak in peaks]
 
 
@@ -58,9 +60,9 @@ def _signs(copy: Signal, start: int, stop: int, step: int, width: float, *, side
     return signs
 
 
-def _peaks(strength: NDArray[np.int16], origin: int, radius: int) -> list[int]:
+def _peaks(strength: NDArray[np.int16], chance: float, origin: int, radius: int) -> list[int]:
     """The highest peaks. A loop gives many of one height, so the one nearest to `origin` is always among them."""
-    remaining = np.flatnonzero(strength > RIVAL * strength.max())
+    remaining = np.flatnonzero(strength > max(RIVAL * strength.max(), chance))
     if not len(remaining):
         return []
     nearest = remaining[np.argmin(np.abs(remaining - origin))]

@@ -50,13 +50,19 @@ def test_a_dithered_master_is_taken_as_it_is():
 
 
 @pytest.mark.parametrize(
-    ("delay", "gain"), [(1, 0.01), (1105, -3), (-2112, 1), (9 * RATE, 0.5), (25 * RATE, -1), (-RATE, 100)]
+    ("delay", "gain"), [(1, 0.01), (1105, -3), (-2112, 1), (9 * RATE, 0.5), (45 * RATE, -1), (-RATE, 100)]
 )
 def test_whole_delays_and_gains_are_found_in_noise(delay, gain, caplog):
     placement = placed(gain * delayed(noisy(MASTER, 30), delay))
     assert placement.offset == delay
     assert placement.gain == pytest.approx(gain, rel=0.01)
     assert not caplog.records
+
+
+@pytest.mark.parametrize("delay", [-2 * RATE, 4 * RATE])
+def test_a_copy_whose_length_says_nothing_of_its_delay(delay):
+    master = tracks(20).sum(0)
+    assert placed(delayed(master, delay)[:-RATE], master).offset == delay
 
 
 @pytest.mark.parametrize("delay", [0.25, 100.5, 5000.7])

@@ -30,11 +30,11 @@ class Endless(Signal):
         return self._loop.take(np.arange(start, stop) % RATE, axis=0)
 
 
-@pytest.mark.parametrize(("seconds", "size"), [(1, 184), (14, 184), (60, 304), (24 * 3600, 724)])
+@pytest.mark.parametrize(("seconds", "size"), [(1, 184), (14, 184), (60, 304), (24 * 3600, 364)])
 def test_size_and_reading_are_bounded(seconds, size):
     mix = Endless(seconds)
     assert len(fingerprint(mix)) == size
-    assert mix.frames_read < 40 * RATE
+    assert mix.frames_read < 20 * RATE
 
 
 def test_the_bytes_are_those_of_the_specification():
@@ -73,7 +73,7 @@ def test_parsing_inverts_packing():
         lambda data: b"",
         lambda data: data[:-1],
         lambda data: data + data[-30:],
-        lambda data: data[:4] + bytes(30 * 25),
+        lambda data: data[:4] + b"".join(start.to_bytes(4) + bytes(26) for start in range(13)),
         lambda data: data[:-30] + b"\x7f\xff\xff\xff" + data[-26:],
     ],
 )
