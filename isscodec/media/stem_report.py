@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import logging
+import re
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 
@@ -18,6 +19,8 @@ GLANCE_FRAMES = 1 << 12
 GLANCE_PLACES = (0.5, 0.25, 0.75)  # as shares of the length
 SEARCH_FRAMES = 1 << 17
 
+_MIX_WORD = re.compile(r"(?<![a-z])(master|mixdown|full[ _-]?mix|stereo[ _-]?out)(?![a-z])", re.IGNORECASE)
+
 
 def report_adjustments(exported: Mapping[str, Signal], stems: Mapping[str, Signal], master: Signal | None) -> None:
     """`stems` are those of `exported` on the song's timeline."""
@@ -26,6 +29,9 @@ def report_adjustments(exported: Mapping[str, Signal], stems: Mapping[str, Signa
     _report_lengths(stems, song, "the mix" if master else "the longest stem")
     _report_channels(stems, master)
     _report_contents(exported)
+    _report_encoder_delays(exported)
+    if master is None:
+        _report_likely_mixes(stems)
 
 
 def _report_rates(stems: Mapping[str, Signal], samplerate: int) -> None:
@@ -60,6 +66,18 @@ def _report_channels(stems: Mapping[str, Signal], master: Signal | None) -> None
         log.info("Mono, and placed as in the mix: %s.", listing(mono))
     elif mono and stereo:
         log.info("Mono, and sent to both channels: %s.", listing(mono))
+
+
+def _report_encoder_delays(stems: Mapping[str, Signal]) -> None:
+    """A delay that all stems share does no harm: the fit to the master finds it."""
+    late = [name for name, stem in stems.items() if getattr(stem, "keeps_encoder_delay", False)]
+    if 0 < len(late) < len(stems):
+        log.warning("With no gapless header, %s may lag the other stems by 25 to 50 ms; export as WAV.", listing(late))
+
+
+def _report_likely_mixes(names: Iterable[str]) -> None:
+    for name in filter(_MIX_WORD.search, names):
+        log.warning("%s is taken as a stem; if it is the mix, name its file with --mix.", name)
 
 
 def _report_contents(stems: Mapping[str, Signal]) -> None:

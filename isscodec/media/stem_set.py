@@ -39,6 +39,21 @@ class StemSet:
     _delays: dict[str, float] = field(default_factory=dict)  # in seconds
     _files: ExitStack = field(default_factory=ExitStack)
 
+    @classmethod
+    def of(
+        cls,
+        exported: dict[str, Signal],
+        master: Signal | None,
+        master_path: Path | None,
+        paths: list[Path],
+        delays: dict[str, float] | None = None,
+    ) -> Self:
+        """Bring open signals to one sample rate, and log whatever has to be adjusted. They stay the caller's."""
+        found = cls(master, master_path, paths, _exported=exported, _delays=delays or {})
+        found.stems = found.stems_at(master.samplerate if master else _commonest_rate(list(exported.values())))
+        report_adjustments(exported, found.stems, master)
+        return found
+
     def stems_at(self, samplerate: int) -> dict[str, Signal]:
         """The stems at any sample rate, converted once from their own."""
         stems = {}
@@ -72,51 +87,47 @@ def open_stem_set(sources: Sequence[AnyPath], *, mix: AnyPath | None = None, tim
     if not sources:
         raise InputError("There are no stems; name a folder, some files or a stem file.")
     files = audio_files([Path(source) for source in sources])
-    found = StemSet(paths=list(files))
+    master = mix_track(Path(mix)) if mix else None
     with ExitStack() as opened:
-        if mix:
-            master = mix_track(Path(mix))
-            found.master, found.master_path = _open_track(master, opened, may_be_empty=False), master.paths[0]
-            found.paths += master.paths
         if len(files) == 1 and (names := stem_file.stem_names(files[0])):
-            _open_stem_file(found, files[0], names, opened)
+            tracks, master = [], master or Track("master", (files[0],))
+            exported = _open_stem_file(files[0], names, opened)
         else:
-            _open_tracks(found, files, found.paths[len(files) :], opened, time_stamps=time_stamps)
-        samplerate = found.master.samplerate if found.master else _commonest_rate(list(found._exported.values()))
-        found.stems = found.stems_at(samplerate)
-        report_adjustments(found._exported, found.stems, found.master)
+            tracks, master = _stems_and_mix(files, master)
+            exported = {track.name: _open_track(track, opened, may_be_empty=True) for track in tracks}
+        found = StemSet.of(
+            exported,
+            _open_track(master, opened, may_be_empty=False) if master else None,
+            master.paths[0] if master else None,
+            files + list(master.paths if master else ()),
+            _delays(tracks, master) if time_stamps else None,
+        )
         found._files = opened.pop_all()
     return found
 
 
-def _open_stem_file(found: StemSet, path: Path, names: Sequence[str], opened: ExitStack) -> None:
+def _open_stem_file(path: Path, names: Sequence[str], opened: ExitStack) -> dict[str, Signal]:
     _check_count(len(names), path)
-    if found.master is None:
-        found.master, found.master_path = opened.enter_context(open_audio(path)), path
-    for number, name in enumerate(names, 1):
-        found._exported[name] = opened.enter_context(open_audio(path, track=number))
-        found._exported[name].label = f"{name} in {path}"
+    stems = {name: opened.enter_context(open_audio(path, track=number)) for number, name in enumerate(names, 1)}
+    for name, stem in stems.items():
+        stem.label = f"{name} in {path}"
+    return stems
 
 
-def _open_tracks(
-    found: StemSet, files: Sequence[Path], mixes: Sequence[Path], opened: ExitStack, *, time_stamps: bool
-) -> None:
+def _stems_and_mix(files: Sequence[Path], master: Track | None) -> tuple[list[Track], Track | None]:
+    """Sort out the files, given the mix if the user named it."""
     place = files[0].parent
-    tracks = tracks_of([path for path in files if not (path.exists() and any(map(path.samefile, mixes)))])
-    if found.master is None and (master := choose_mix(tracks)):
-        found.master, found.master_path = _open_track(master, opened, may_be_empty=False), master.paths[0]
-        tracks.remove(master)
-    if unused := [track.label for track in tracks if track.is_mix]:
-        log.info("Left out %s, since the mix is %s.", listing(unused), found.master_path)
-    tracks = [track for track in tracks if not track.is_mix]
-    _check_count(len(tracks), place)
-    tracks = [track for track in tracks if not _is_whole_song(track)]
+    named = [path for path in master.paths if path.exists()] if master else []
+    tracks = tracks_of([path for path in files if not (path.exists() and any(map(path.samefile, named)))])
+    master = master or choose_mix(tracks)
+    if master and (unused := [track.label for track in tracks if track.is_mix and track != master]):
+        log.info("Left out %s, since the mix is %s.", listing(unused), master.label)
+    tracks = [track for track in tracks if not track.is_mix and not _is_whole_song(track)]
     if not tracks:
-        raise InputError(f"There are no stems in {place}, only whole songs; export the stems there, or name one file.")
+        raise InputError(f"{listing(map(str, files))} can only be a mix, so there are no stems; name the stems too.")
+    _check_count(len(tracks), place)
     check_distinct(tracks)
-    found._exported = {track.name: _open_track(track, opened, may_be_empty=True) for track in tracks}
-    if time_stamps:
-        found._delays = _delays(tracks, found.master_path)
+    return tracks, master
 
 
 def _check_count(count: int, place: Path) -> None:
@@ -165,12 +176,12 @@ def _commonest_rate(stems: Sequence[Signal]) -> int:
     return max(counts, key=lambda rate: (counts[rate], rate))
 
 
-def _delays(tracks: Sequence[Track], master_path: Path | None) -> dict[str, float]:
+def _delays(tracks: Sequence[Track], master: Track | None) -> dict[str, float]:
     """How long after the master, or else after the earliest stem, each stamped stem starts."""
     stamps = {track.name: stamp for track in tracks if (stamp := time_stamp(track.paths[0])) is not None}
     if unstamped := [track.name for track in tracks if track.name not in stamps]:
         log.warning("Found no time stamp in %s, which will start with the song.", listing(unstamped))
-    origin = time_stamp(master_path) if master_path else None
+    origin = time_stamp(master.paths[0]) if master else None
     if origin is None:
         origin = min(stamps.values(), default=0.0)
     delays = {name: stamp - origin for name, stamp in stamps.items() if stamp != origin}

@@ -129,7 +129,7 @@ def read_tags(file: BinaryIO) -> Tags:
             _read_id3(audio.tags, tags)
         elif isinstance(audio.tags, mp4.MP4Tags):
             _read_mp4(audio.tags, tags)
-        elif isinstance(audio.tags, list):
+        elif hasattr(audio.tags, "vendor"):  # Vorbis comments, whose class is private
             _read_comments(audio.tags, tags)
         tags.pictures += map(_picture_of, getattr(audio, "pictures", []))
     return tags

@@ -127,6 +127,18 @@ def test_lengths_silence_and_copies_are_reported(song, caplog):
     assert "voice copy and voice hold the same audio" in caplog.text
 
 
+def test_a_stem_that_may_be_late_or_may_be_the_mix_is_pointed_out(song, caplog):
+    encode(song / "gapless.mp3", music(FRAMES, seed=3))
+    encode(song / "bare.mp3", music(FRAMES, seed=4), options={"write_xing": "0"})
+    save(song / "My Song_Master.wav", music(FRAMES, seed=5))
+    save(song / "Jazzmaster.wav", music(FRAMES, seed=6))
+    assert len(load(song)[0]) == 6
+    assert [record.args for record in caplog.records if record.levelname == "WARNING"] == [
+        ("bare",),
+        ("My Song_Master",),
+    ]
+
+
 def stamped(path, samples, frame):
     data = save(path, samples).read_bytes()
     body = bytes(338) + struct.pack("<Q", frame) + bytes(256)

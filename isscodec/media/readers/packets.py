@@ -29,6 +29,7 @@ class PacketSignal(TiledSignal):
         super().__init__(TILE_FRAMES)
         self.label, self.samplerate, self.channels = str(path), index.samplerate, index.channels
         self.frames = index.frames
+        self.keeps_encoder_delay = index.decoding.codec in ("mp3float", "aac") and not index.starts[0]
         self._index = index
         self._file, self._lock = open_input(path), threading.Lock()
         self._warned = False
