@@ -5,6 +5,7 @@ import runpy
 import shlex
 import shutil
 import sys
+from contextlib import redirect_stdout
 from pathlib import Path
 
 import numpy as np
@@ -20,7 +21,8 @@ ROOT = Path(__file__).parents[1]
 @pytest.fixture(scope="module")
 def demo(tmp_path_factory):
     folder = tmp_path_factory.mktemp("demo")
-    assert run(["demo", "-o", str(folder)]) == 0
+    with (folder / "printed.txt").open("w", encoding="utf-8") as printed, redirect_stdout(printed):
+        assert run(["demo", "-o", str(folder)]) == 0
     return folder
 
 
@@ -45,9 +47,19 @@ def run_sample(name, *arguments, monkeypatch):
     runpy.run_path(str(ROOT / "samples" / name), run_name="__main__")
 
 
-def test_the_commands_of_the_manual_run(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    for line in examples("commands.md", "sh").splitlines():
+def test_the_demo_reports_what_its_files_hold(demo):
+    for name in ("drums", "bass", "keys", "lead"):
+        measured = sdr(load(demo / "stems" / f"{name}.wav"), load(demo / "decoded" / f"{name}.wav"))
+        assert measured > 15
+        assert f"{name:5}  {measured:5.1f} dB" in (demo / "printed.txt").read_text(encoding="utf-8")
+    karaoke = load(demo / "song.wav") - load(demo / "decoded" / "lead.wav")
+    np.testing.assert_allclose(load(demo / "karaoke.wav"), karaoke, atol=1e-6)
+
+
+def test_the_commands_of_the_manual_run(beside_the_demo):
+    first, *lines = examples("commands.md", "sh").splitlines()
+    assert first == "isscodec demo -o demo"
+    for line in lines:
         program, *arguments = shlex.split(line)
         assert (program, run(arguments)) == ("isscodec", 0), line
 

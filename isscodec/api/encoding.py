@@ -11,6 +11,7 @@ from typing import Literal, TypeAlias
 
 from isscodec.api.arrays import AnyPath, Audio, is_path, open_signal
 from isscodec.api.side import SUFFIX
+from isscodec.api.song import check_audio_rate
 from isscodec.codec.encoder import Coding, Report, encode_song
 from isscodec.codec.fit.sources import StemSum
 from isscodec.dsp.audio import Progress, Signal
@@ -84,8 +85,7 @@ def encode_file(
             f"{output} names no format that holds side information; "
             f"end it in {SUFFIX}, or in one of {', '.join(export.FORMATS)} to have the mix with it."
         )
-    if audio_kbps is not None and not is_carrier:
-        raise InputError(f"{output} holds no audio, so it has no audio bitrate; leave that out, or use --rate.")
+    check_audio_rate(output, audio_kbps)
     check_output(output, force=force)
     with _open_stems(stems, samplerate, mix, time_stamps) as song:
         if is_carrier:
@@ -112,7 +112,8 @@ def _write_carrier(
     if song.master is None and coding.remainder is not None:
         raise InputError("Without a mix nothing remains for --remainder; name the mix with --mix.")
     mix, side = _mix_of(song), io.BytesIO()
-    with output_file(output, force=force, inputs=song.paths) as draft:
+    inputs = [path for path in song.paths if not _was_left_out(path, song)]
+    with output_file(output, force=force, inputs=inputs) as draft:
         if song.master is None:
             log.info("There is no mix among the stems, so their sum is the mix.")
         with carriers.audio_for_carrier(mix, song.master_path, draft, kbps=audio_kbps, progress=progress) as plain:
@@ -121,6 +122,13 @@ def _write_carrier(
                 report = encode_song(song.stems_at(stored.samplerate), stored, coding, side, progress)
             carriers.embed(plain, side.getvalue(), draft)
     return report
+
+
+def _was_left_out(path: Path, song: StemSet) -> bool:
+    """A carrier that an earlier run wrote among the stems is no input, so it may be replaced."""
+    if song.master_path is not None and path.samefile(song.master_path):
+        return False
+    return not any(str(path) in stem.label for stem in song.stems.values()) and carriers.is_carrier(path)
 
 
 def _mix_of(song: StemSet) -> Signal:
@@ -146,7 +154,7 @@ def _open_stems(stems: StemSource, samplerate: int | None, mix: Audio | None, ti
 
 
 def _named_stems(stems: Mapping[str, Audio], samplerate: int | None, mix: Audio | None, opened: ExitStack) -> StemSet:
-    """Files keep their own sample rate. All is then brought to the mix's, or to the first stem's."""
+    """`samplerate` is that of the arrays. Files state their own."""
 
     def signal_of(audio: Audio, label: str) -> Signal:
         return opened.enter_context(open_signal(audio, None if is_path(audio) else samplerate, label))
@@ -158,8 +166,6 @@ def _named_stems(stems: Mapping[str, Audio], samplerate: int | None, mix: Audio 
         if not isinstance(name, str) or stem_name(name) in signals:
             raise InputError(f"A stem is named {name!r}; give each a text that no other stem has.")
         signals[stem_name(name)] = signal_of(audio, f"the stem {name!r}")
-    song = StemSet(paths=[Path(audio) for audio in (*stems.values(), mix) if is_path(audio)], _exported=signals)
-    if mix is not None:
-        song.master, song.master_path = signal_of(mix, "the mix"), Path(mix) if is_path(mix) else None
-    song.stems = song.stems_at((song.master or next(iter(signals.values()))).samplerate)
-    return song
+    master = None if mix is None else signal_of(mix, "the mix")
+    paths = [Path(audio) for audio in (*stems.values(), mix) if is_path(audio)]
+    return StemSet.of(signals, master, Path(mix) if is_path(mix) else None, paths)

@@ -25,6 +25,14 @@ from isscodec.media.outputs import output_file, output_files
 from isscodec.media.tags import tags_of
 
 STEM_FORMATS = ("wav", "flac")
+LOSSY_SUFFIXES = (".mp3", ".m4a", ".opus")
+
+
+def check_audio_rate(output: AnyPath, kbps: float | None) -> None:
+    if kbps is not None and Path(output).suffix.lower() not in LOSSY_SUFFIXES:
+        raise InputError(
+            f"{Path(output)} holds no lossy audio, so it has no bitrate to choose; leave --audio-rate out."
+        )
 
 
 @dataclass(frozen=True)
@@ -192,6 +200,7 @@ class Song:
         """
         remix = Excerpt(Remix(self._mix, self._stems, gains_db, mute, solo, pan), *self._bounds(start, stop))
         export.check_format(output)
+        check_audio_rate(output, audio_kbps)
         self._check_span(start, stop)
         with output_file(output, force=force, inputs=self._origin.files) as draft:
             tagged, step = self._origin.mix_file, piece_frames(self._stems)

@@ -84,6 +84,14 @@ def test_encoding_into_a_carrier(command, suffix):
             assert sdr(songs.decoded()["bass"][:RATE], song.stems(0, RATE)["bass"]) > 15
 
 
+def test_a_carrier_among_the_stems_can_be_made_again_unless_it_is_the_mix(command):
+    for _ in range(2):
+        command("encode", "stems", "-o", "stems/both.flac", "--force", *PAPER)
+    assert set(isscodec.info("stems/both.flac").names) == set(songs.stems())
+    again = ("encode", "stems", "--mix", "stems/both.flac", "-o", "stems/both.flac", "--force")
+    assert "never overwritten" in command(*again, status=1).err
+
+
 def test_a_stem_file_goes_out_and_comes_in_again(command):
     command("decode", "song.flac", "-o", "song.stem.mp4")
     command("encode", "song.stem.mp4", "-o", "again.iss", *PAPER)
@@ -128,6 +136,7 @@ def test_names_stay_names_in_paths_and_on_the_terminal(command):
         ("decode song.flac -o out --only voice", "no stem named 'voice'"),
         ("remix song.flac -o song.flac --force", "never overwritten"),
         ("remix song.flac -o new.xyz", "new.xyz names no format"),
+        ("remix song.flac -o new.flac --audio-rate 96", "new.flac holds no lossy audio"),
         ("encode stems -o song.iss", "already exists"),
         ("encode stems -o new.ogg", "new.ogg names no format"),
         ("encode stems -o stems/bass.wav --force", "never overwritten"),
@@ -188,13 +197,3 @@ def test_a_terminal_gets_a_progress_bar(command, monkeypatch):
     monkeypatch.setenv("TERM", "xterm")
     monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
     assert "100%" in command("decode", "song.flac", "-o", "shown").err
-
-
-def test_the_demo_reports_what_its_files_hold(command):
-    out = command("demo").out
-    for name in ("drums", "bass", "keys", "lead"):
-        measured = sdr(load(f"isscodec-demo/stems/{name}.wav"), load(f"isscodec-demo/decoded/{name}.wav"))
-        assert measured > 15
-        assert f"{name:5}  {measured:5.1f} dB" in out
-    karaoke = load("isscodec-demo/song.wav") - load("isscodec-demo/decoded/lead.wav")
-    assert_allclose(load("isscodec-demo/karaoke.wav"), karaoke, atol=1e-6)

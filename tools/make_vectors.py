@@ -1,4 +1,4 @@
-"""Make the test vectors from synthetic audio: python spec/vectors/make.py [PROFILE...]
+"""Make the test vectors from synthetic audio: python tools/make_vectors.py [PROFILE...]
 
 The vectors of a released format version must keep decoding for good. Add new ones; do not make those again.
 """
@@ -27,7 +27,7 @@ from isscodec.container.reader import Reader
 from isscodec.demo.song import synthesise
 from isscodec.dsp.audio import ArraySignal, Samples
 
-FOLDER = Path(__file__).parent
+FOLDER = Path(__file__).parents[1] / "spec" / "vectors"
 KINDS = ("ordinary", "unusual", "broken")
 SAMPLERATE = 8_000
 SECONDS = 4.3  # three blocks in either profile

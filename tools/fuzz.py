@@ -1,9 +1,9 @@
 """Coverage-guided fuzzing of the container, the fingerprint and both profiles' parsers. Needs `pip install atheris`.
 
-    python fuzz/side_information.py container -max_total_time=300
-    python fuzz/side_information.py fingerprint -max_total_time=300
-    python fuzz/side_information.py parametric -max_total_time=300
-    python fuzz/side_information.py hybrid -max_total_time=300
+    python tools/fuzz.py container -max_total_time=300
+    python tools/fuzz.py fingerprint -max_total_time=300
+    python tools/fuzz.py parametric -max_total_time=300
+    python tools/fuzz.py hybrid -max_total_time=300
 
 Any bytes must give finite samples or an IsscodecError, in bounded time and memory. The seeds are the vectors of
 spec/, and what is found is kept in build/fuzz. Other arguments go to libFuzzer; name a file that it saved to repeat
