@@ -88,9 +88,10 @@ def open_stem_set(sources: Sequence[AnyPath], *, mix: AnyPath | None = None, tim
         raise InputError("There are no stems; name a folder, some files or a stem file.")
     files = audio_files([Path(source) for source in sources])
     master = mix_track(Path(mix)) if mix else None
+    tracks: list[Track] = []
     with ExitStack() as opened:
         if len(files) == 1 and (names := stem_file.stem_names(files[0])):
-            tracks, master = [], master or Track("master", (files[0],))
+            master = master or Track("master", (files[0],))
             exported = _open_stem_file(files[0], names, opened)
         else:
             tracks, master = _stems_and_mix(files, master)

@@ -6,6 +6,7 @@ This is the only module that uses mutagen, which is under the GPL. Its functions
 from __future__ import annotations
 
 import base64
+import errno
 import io
 import re
 import shutil
@@ -45,7 +46,7 @@ def _parsing() -> Iterator[None]:
     except (mutagen.MutagenError, ValueError, LookupError, struct.error, EOFError, OverflowError) as error:
         cause: BaseException | None = error
         while cause := cause and cause.__context__:
-            if isinstance(cause, OSError) and cause.errno:
+            if isinstance(cause, OSError) and cause.errno not in (None, errno.EINVAL):  # a seek by a false size
                 raise cause from None
         raise UnreadableTagsError(str(error)) from error
 

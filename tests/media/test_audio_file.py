@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 
 from isscodec.errors import InputError
 from isscodec.media.audio_file import open_audio
+from isscodec.media.formats.detect import format_of
 from isscodec.media.readers import packets
 from tests.media.files import RATE, decoded, encode, music, save, snr, whole
 
@@ -121,6 +122,13 @@ def test_tags_after_an_mp3_are_not_audio(made, tmp_path, caplog, tail):
     (path := tmp_path / "a.mp3").write_bytes(made["bare.mp3"].read_bytes() + tail)
     np.testing.assert_array_equal(read(path), read(made["bare.mp3"]))
     assert not caplog.text
+
+
+def test_junk_between_a_tag_and_an_mp3_is_skipped(made, tmp_path, capfd):
+    empty_tag = b"ID3\4\0\0\0\0\0\x10" + bytes(16)
+    (path := tmp_path / "a.mp3").write_bytes(empty_tag + b"left over " * 20 + made["bare.mp3"].read_bytes())
+    np.testing.assert_array_equal(read(path), read(made["bare.mp3"]))
+    assert (format_of(path), capfd.readouterr().err) == ("mp3", "")
 
 
 def test_chained_ogg_is_read_to_its_end(made, tmp_path):

@@ -169,6 +169,12 @@ def test_what_cannot_carry_is_refused(plain, tmp_path):
         embed(plain[".flac"], SIDE, tmp_path / "b.mp3")
 
 
+def test_a_box_of_impossible_size_is_damage_and_not_a_disk_error(tmp_path):
+    source = encode(tmp_path / "a.m4a", AUDIO)
+    source.write_bytes(source.read_bytes() + b"\0\0\0\1free\x70" + bytes(7))
+    assert extract(source) is None
+
+
 def test_damaged_tags_are_not_taken_for_no_side_information(plain, tmp_path):
     carrier = embedded(plain[".mp3"], SIDE, tmp_path)
     carrier.write_bytes(b"ID3\x09" + carrier.read_bytes()[4:])

@@ -61,9 +61,9 @@ def detect(file: BinaryIO) -> Format:
     if head[:4] == b"OggS" and head.startswith(b"\x01vorbis", _OGG_FIRST_PACKET):
         return "vorbis"
     sync = head.lstrip(b"\0")[:2]  # some taggers pad outside their tag
-    if len(sync) == 2 and sync[0] == 0xFF and sync[1] & 0xE6 == 0xE2:  # eleven ones, any version, layer III
-        return "mp3"
-    return "other"
+    if len(sync) == 2 and sync[0] == 0xFF:
+        return "mp3" if sync[1] & 0xE6 == 0xE2 else "other"  # eleven ones, any version, layer III
+    return "mp3" if start and head else "other"  # others leave junk there, which players skip
 
 
 def id3_size(file: BinaryIO, position: int = 0) -> int:

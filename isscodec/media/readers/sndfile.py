@@ -11,10 +11,14 @@ import soundfile
 from isscodec.dsp.audio import Samples
 from isscodec.dsp.tiles import TiledSignal
 from isscodec.errors import InputError
+from isscodec.media.formats.detect import open_input, read_at, skip_id3
 from isscodec.media.limits import check_values, clock
 
 TILE_FRAMES = 1 << 15
 _UNKNOWN_LENGTH = 2**63 - 1
+# libsndfile takes anything else for Ogg or MP3, seeks inexactly in those, and prints its complaints.
+_MARKS = (b"fLaC", b"FORM", b"RIFF", b"RIFX", b"RF64", b"riff", b"caff", b".snd")
+_MARK_BYTES = 4
 
 
 class SoundFile(soundfile.SoundFile):
@@ -63,11 +67,14 @@ class SndfileSignal(TiledSignal):
 
 def open_sndfile(path: Path) -> SndfileSignal | None:
     """None if libsndfile does not know the format, the length, or how to seek to the sample."""
+    with open_input(path) as raw:
+        if not read_at(raw, skip_id3(raw), _MARK_BYTES).startswith(_MARKS):
+            return None
     try:
         file = SoundFile(path)
     except (soundfile.SoundFileError, TypeError):  # the latter for a name that ends in .raw
         return None
-    if file.frames in (0, _UNKNOWN_LENGTH) or not file.can_seek() or file.format in ("MP3", "OGG"):
+    if file.frames in (0, _UNKNOWN_LENGTH) or not file.can_seek() or file.subtype.startswith("MPEG"):
         file.close()
         return None
     return SndfileSignal(file, str(path))
