@@ -15,7 +15,9 @@ as plain Python, which is slow but guided.
 
 from __future__ import annotations
 
+import inspect
 import io
+import json
 import logging
 import os
 import sys
@@ -29,25 +31,21 @@ import atheris
 import numpy as np
 from construct import ConstructError
 
+import isscodec
+from isscodec.codec.locate import stems_of_copy
+from isscodec.codec.profiles import load_profile
+from isscodec.container import schema
+from isscodec.container.header import PROFILES
+from isscodec.container.profile import Shape
+from isscodec.container.reader import Reader
+from isscodec.dsp.audio import ArraySignal, ArrayStems, Samples, Signal
+
 ROOT = Path(__file__).parents[1]
 WORK = ROOT / "build" / "fuzz"
-os.environ["NUMBA_BOUNDSCHECK"] = "1"
-os.environ["NUMBA_CACHE_DIR"] = str(WORK / "kernels")  # the usual cache holds kernels without bounds checks
-
-with atheris.instrument_imports(include=["isscodec"]):
-    import isscodec
-    from isscodec.codec.locate import stems_of_copy
-    from isscodec.codec.profiles import load_profile
-    from isscodec.container import schema
-    from isscodec.container.header import PROFILES
-    from isscodec.container.profile import Shape
-    from isscodec.container.reader import Reader
-    from isscodec.dsp.audio import ArraySignal, ArrayStems, Samples, Signal
-
-    PACKAGES = {name: load_profile(name) for name in PROFILES.values()}
-
+PACKAGES = {name: load_profile(name) for name in PROFILES.values()}
 VECTORS = ROOT / "spec" / "vectors"
-LIMITS = ("-timeout=60", "-rss_limit_mb=2048", "-max_len=8192")  # the timeout allows for compiling
+LIMITS = ("-timeout=120", "-rss_limit_mb=2048", "-max_len=8192")  # the timeout allows for compiling
+KEEP_LONG_INPUTS = ("-keep_seed=1", "-reduce_inputs=0", "-len_control=0")  # what they reach in a kernel goes unseen
 MOST_VALUES = 1 << 20  # a valid header may ask for larger blocks, which are slow and show nothing new
 NOISE = np.random.default_rng(0).uniform(-1, 1, MOST_VALUES).astype(np.float32)
 
@@ -135,20 +133,50 @@ def noise(frames: int, channels: int) -> Samples:
     return np.resize(NOISE, (frames, channels))
 
 
+def decode_the_vectors(profile: str) -> None:
+    """This imports and compiles all that is fuzzed, and fails if the seeds are stale and would test nothing."""
+    for vector in json.loads((VECTORS / "index.json").read_text(encoding="utf-8")):
+        if vector["side"].startswith(f"ordinary/{profile}"):
+            isscodec.decode(VECTORS / vector["mix"], side=VECTORS / vector["side"])
+
+
+def instrument_plain_functions() -> None:
+    """Instrumenting whole modules would put calls into the kernels' bytecode, which numba cannot compile."""
+    modules = [module for name, module in sys.modules.items() if name.startswith("isscodec.")]
+    classes = {each for module in modules for each in vars(module).values() if inspect.isclass(each)}
+    members = [getattr(each, "__func__", each) for owner in (*modules, *classes) for each in vars(owner).values()]
+    for function in set(filter(inspect.isfunction, members)):
+        if Path(function.__code__.co_filename).is_relative_to(Path(isscodec.__file__).parent):
+            atheris.instrument_func(function)
+
+
 TARGETS: dict[str, Callable[[], Target]] = {"container": container_target, "fingerprint": fingerprint_target}
 TARGETS |= {name: partial(profile_target, name) for name in PACKAGES}
 
 
 def main(target: str, *arguments: str) -> None:
+    assert "numba" not in sys.modules, "numba would miss the settings below"
+    os.environ["NUMBA_BOUNDSCHECK"] = "1"
+    os.environ["NUMBA_CACHE_DIR"] = str(WORK / "kernels")  # the usual cache holds kernels without bounds checks
     logging.disable(logging.WARNING)
+    decode_the_vectors(target if target in PACKAGES else "parametric")
     fuzz, seeds = TARGETS[target]()
+    instrument_plain_functions()
     corpus = WORK / target
     corpus.mkdir(parents=True, exist_ok=True)
     for number, seed in enumerate(seeds):
         (corpus / f"seed-{number}").write_bytes(seed)
     repeats = any(Path(argument).is_file() for argument in arguments)
     atheris.Setup(
-        [sys.argv[0], *LIMITS, f"-artifact_prefix={WORK}/", *([] if repeats else [str(corpus)]), *arguments], fuzz
+        [
+            sys.argv[0],
+            *LIMITS,
+            *KEEP_LONG_INPUTS,
+            f"-artifact_prefix={WORK}/",
+            *([] if repeats else [str(corpus)]),
+            *arguments,
+        ],
+        fuzz,
     )
     atheris.Fuzz()
 
