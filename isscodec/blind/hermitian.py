@@ -65,4 +65,4 @@ def solve_quadratic(q: Matrices, b: Scalars | float, d: Matrices) -> Matrices:
     ratio_trace, ratio_determinant = trace_of_product(d, inverse(q)), determinant(d) / determinant(q)
     s = np.sqrt(b**4 + 4 * b**2 * ratio_trace + 16 * ratio_determinant)
     t = np.sqrt(2 * b**2 + 4 * ratio_trace + 2 * s)
-    return ((b**2 + s) / t - b) / 2 * q + 2 / t * d
+    return np.maximum((b**2 + s) / t - b, 0) / 2 * q + 2 / t * d  # only rounding can make the weight negative

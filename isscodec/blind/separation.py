@@ -14,6 +14,7 @@ from isscodec.dsp.audio import Samples, Signal, Stems
 from isscodec.dsp.threads import thread_count
 
 MOST_WORKERS = 3  # each holds the spectrograms of one chunk, so this bounds the memory
+HIGHEST_PARALLEL_RATE = 150_000  # Hz, over all workers; the spectrograms grow with the sample rate
 CHUNKS_BEHIND = 3  # kept for readers that lag a little, as the threads of a writer do
 
 
@@ -44,7 +45,7 @@ class Separation(Stems):
         )
         self._length = max(self._length, 4 * self._half_fade)
         self._count = max(round(self.frames / self._length), 1)  # a short tail joins the last chunk
-        self._workers = min(thread_count(), MOST_WORKERS)
+        self._workers = max(min(thread_count(), MOST_WORKERS, HIGHEST_PARALLEL_RATE // mix.samplerate), 1)
         self._pool = ThreadPoolExecutor(self._workers)
         self._cache: OrderedDict[int, Future[Samples]] = OrderedDict()
         self._lock = threading.Lock()
@@ -63,10 +64,12 @@ class Separation(Stems):
 
     def _read(self, start: int, stop: int) -> Samples:
         stems = self._silence(stop - start)
-        for index in range(self._index(start - self._half_fade), self._index(stop - 1 + self._half_fade) + 1):
+        indices = range(self._index(start - self._half_fade), self._index(stop - 1 + self._half_fade) + 1)
+        for index in indices:
             first, last = self._extent(index)
             begin, end = max(first, start), min(last, stop)
-            stems[:, begin - start : end - start] += self._chunk(index)[:, begin - first : end - first]
+            chunk = self._chunk(index, needs_next=index + 1 in indices)
+            stems[:, begin - start : end - start] += chunk[:, begin - first : end - first]
         return stems
 
     def _index(self, frame: int) -> int:
@@ -77,9 +80,9 @@ class Separation(Stems):
         last = self.frames if index == self._count - 1 else (index + 1) * self._length + self._half_fade
         return max(index * self._length - self._half_fade, 0), last
 
-    def _chunk(self, index: int) -> Samples:
+    def _chunk(self, index: int, needs_next: bool) -> Samples:
         with self._lock:
-            ahead = self._workers if index - 1 in self._cache else 1
+            ahead = self._workers if needs_next or index - 1 in self._cache else 1
             wanted = [self._request(each) for each in range(index, min(index + ahead, self._count))]
             while len(self._cache) > self._workers + CHUNKS_BEHIND:
                 self._cache.popitem(last=False)

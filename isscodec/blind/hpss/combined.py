@@ -52,9 +52,10 @@ class Hpss(HarmonicPercussive):
         stft = self.stft(samplerate)
         bands = Bands.widening(stft, samplerate, BAND_WIDTH)
         spectra = stft.forward(samples)
-        log_odds = Cues(stft, bands, samplerate).log_odds(samples, spectra)
+        cells = power(spectra[..., : bands.top]).sum(axis=0)
+        log_odds = Cues(stft, bands, samplerate).log_odds(samples, spectra, cells)
         if self.iterations:
-            observed = (bands.pool(power(spectra).sum(axis=0)) + QUIET) ** COMPRESSION
+            observed = (bands.pool(cells) + QUIET) ** COMPRESSION
             frequencies = bands.centres * samplerate / stft.size
             modelled = self._modelled_log_odds(observed, expit(log_odds), frequencies)
             log_odds = GUESS_WEIGHT * log_odds + MODEL_WEIGHT * modelled

@@ -76,10 +76,11 @@ class LowPass(Continuity):
     """Low-pass filters along time and along frequency (Tachibana and others 2012)."""
 
     name = "2df"
-    gamma: float = _gamma(0.5)
+    frame: float = _frame(0.093)
+    gamma: float = _gamma(0.3)
     time_reach: float = number(0.32, 0.001, 1, "half the length of the filter along time, in seconds (I)")
     frequency_reach: float = number(150, 1, 5000, "half the width of the filter along frequency, in hertz (J)")
-    c: float = number(1, 0.01, 100, "gain of the filter along frequency")
+    c: float = number(0.9, 0.01, 100, "gain of the filter along frequency")
 
     def powers(self, mixture: Grid, samplerate: int) -> Grid:
         """Eq. 1."""
@@ -101,8 +102,8 @@ class HardMixing1(Continuity):
 
     name = "hm1"
     gamma: float = _gamma(0.5)
-    kappa: float = number(1.2, 0.01, 100, "weight of the percussive part's smoothness")
-    iterations: int = _iterations(30)
+    kappa: float = number(1.5, 0.01, 100, "weight of the percussive part's smoothness")
+    iterations: int = _iterations(60)
 
     def powers(self, mixture: Grid, samplerate: int) -> Grid:
         """Eq. 9 to 11: projected gradient descent on eq. 4."""
@@ -121,8 +122,8 @@ class HardMixing2(Continuity):
 
     name = "hm2"
     gamma: float = _gamma(0.5)
-    kappa: float = number(1, 0.1, 10, "weight of the percussive part's smoothness; the updates assume about 1")
-    iterations: int = _iterations(10)
+    kappa: float = number(0.92, 0.1, 10, "weight of the percussive part's smoothness; the updates assume about 1")
+    iterations: int = _iterations(20)
 
     def powers(self, mixture: Grid, samplerate: int) -> Grid:
         """Eq. 12 to 15, solved for h and p and not for their squares, which single precision may not hold."""
@@ -141,9 +142,9 @@ class SquaredError(Continuity):
 
     name = "se"
     gamma: float = _gamma(0.5)
-    a: float = number(1, 0.01, 100, "weight of the percussive part's smoothness")
-    b: float = number(1, 0.01, 100, "weight of the error")
-    iterations: int = _iterations(30)
+    a: float = number(2, 0.01, 100, "weight of the percussive part's smoothness")
+    b: float = number(3, 0.01, 100, "weight of the error")
+    iterations: int = _iterations(60)
 
     def powers(self, mixture: Grid, samplerate: int) -> Grid:
         """Eq. 16 and 17, which descend on eq. 5, kept non-negative as section 2 demands."""
@@ -160,9 +161,9 @@ class IDivergence(Continuity):
     """Smoothness traded against the I-divergence of the sum (Tachibana and others 2012)."""
 
     name = "idiv"
-    sigma_h: float = number(0.3, 0.01, 100, "how much the harmonic part may change along time")
+    sigma_h: float = number(0.35, 0.01, 100, "how much the harmonic part may change along time")
     sigma_p: float = number(0.3, 0.01, 100, "how much the percussive part may change along frequency")
-    iterations: int = _iterations(30)
+    iterations: int = _iterations(60)
 
     def powers(self, mixture: Grid, samplerate: int) -> Grid:
         """Eq. 18 to 24, with gamma at 0.5. They descend on eq. 6 with twice each sigma squared."""

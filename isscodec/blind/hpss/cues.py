@@ -9,14 +9,13 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.ndimage import grey_opening, uniform_filter1d
 
 from isscodec.blind.bands import Bands
 from isscodec.blind.masks import Grid
+from isscodec.blind.running import lasting, running_mean
 from isscodec.dsp.audio import Samples
 from isscodec.dsp.stft import Spectra, Stft, power
 
-TIME, FREQUENCY = 0, 1  # the axes of a spectrogram
 QUIET = 1e-6  # a cell's power at unit level under which nothing counts as evidence
 
 # Weights of the cues, and the log-odds where all of them are zero.
@@ -44,21 +43,18 @@ class Cues:
     bands: Bands
     samplerate: int
 
-    def log_odds(self, samples: Samples, spectra: Spectra) -> Grid:
-        """(frames, channels) at unit level, and their spectra -> (steps, bands)."""
-        spectra = spectra[..., : self.bands.top]
-        cells = power(spectra).sum(axis=0)
-        sharp_in_time = self._power(samples, Stft(self.stft.hop, overlap=2))
-        long = Stft(2 * self.stft.hop, overlap=8)
-        sharp_in_frequency = self._power(samples, long)
+    def log_odds(self, samples: Samples, spectra: Spectra, cells: Grid) -> Grid:
+        """(frames, channels) at unit level, their spectra, and their power up to the top band -> (steps, bands)."""
+        short, long = Stft(self.stft.hop, overlap=2), Stft(2 * self.stft.hop, overlap=8)
+        long_cells = self._power(samples, long)
         return (
             EVEN_ODDS
             + self._register()
-            + NOTE_WEIGHT * self._brevity(sharp_in_frequency, long, NOTE_SPAN, NOTE_WIDTH)[: len(cells)]
-            + PARTIAL_WEIGHT * self._brevity(sharp_in_frequency, long, PARTIAL_SPAN, PARTIAL_WIDTH)[: len(cells)]
-            + BURST_WEIGHT * self._burst(sharp_in_time, cells)
+            + NOTE_WEIGHT * self._brevity(long_cells, long, NOTE_SPAN, NOTE_WIDTH)[: len(cells)]
+            + PARTIAL_WEIGHT * self._brevity(long_cells, long, PARTIAL_SPAN, PARTIAL_WIDTH)[: len(cells)]
+            + BURST_WEIGHT * self._burst(self._power(samples, short), short, cells)
             + ATTACK_WEIGHT * self._attack(cells)
-            + DRIFT_WEIGHT * self._drift(spectra, cells)
+            + DRIFT_WEIGHT * self._drift(spectra[..., : self.bands.top], cells)
         )
 
     def _register(self) -> Grid:
@@ -66,47 +62,45 @@ class Cues:
         height = np.log((self.bands.centres * self.samplerate / self.stft.size + LOWEST) / MIDDLE)
         return np.maximum(-SLOPE_BELOW * height, SLOPE_ABOVE * height).astype(np.float32)
 
-    def _brevity(self, cells: Grid, long: Stft, span: float, width: float) -> Grid:
+    def _brevity(self, long_cells: Grid, long: Stft, span: float, width: float) -> Grid:
         """All the power nearby, over the part of it that lasts for `span` in one bin of a long frame."""
-        lasting = grey_opening(cells, size=(self._steps(span, long), 1))
-        bins, centres = self._bins(width, long), self._centres(long.size, cells)
-        brevity = _level(_mean(cells, bins, FREQUENCY)[:, centres]) - _level(
-            _mean(lasting, bins, FREQUENCY)[:, centres]
-        )
-        doubled = np.repeat(brevity, 2, axis=TIME)  # the long frame has half as many steps
+        held = lasting(long_cells, self._steps(span, long))
+        brevity = _level(self._around(long_cells, long, width)) - _level(self._around(held, long, width))
+        doubled = np.repeat(brevity, 2, axis=0)  # the long frame has half as many steps
         return (doubled[:-1] + doubled[1:]) / 2
 
-    def _burst(self, short_cells: Grid, cells: Grid) -> Grid:
+    def _burst(self, short_cells: Grid, short: Stft, cells: Grid) -> Grid:
         """The broad floor of a short frame, over what this band usually holds."""
-        short = Stft(self.stft.hop, overlap=2)
-        floor = _mean(_level(short_cells), self._bins(BURST_WIDTH, short), FREQUENCY)
         amplitude = np.sqrt(self.bands.pool(cells) / np.diff(self.bands.edges).astype(np.float32))
-        usual = _mean(amplitude, self._steps(BURST_SPAN, self.stft), TIME)
-        return floor[:, self._centres(short.size, short_cells)] - _level(np.square(usual))
+        usual = running_mean(amplitude, self._steps(BURST_SPAN, self.stft))
+        return self._around(_level(short_cells), short, BURST_WIDTH) - _level(np.square(usual))
 
     def _attack(self, cells: Grid) -> Grid:
         """How far the whole spectrum stands above its recent level, of shape (steps, 1)."""
-        loudness = _level(cells[:, : self._bins(ATTACK_TOP, self.stft)]).mean(axis=FREQUENCY, keepdims=True)
-        return loudness - _mean(loudness, self._steps(ATTACK_SPAN, self.stft), TIME)
+        loudness = _level(cells[:, : self._bins(ATTACK_TOP, self.stft)]).mean(axis=1, keepdims=True)
+        return loudness - running_mean(loudness, self._steps(ATTACK_SPAN, self.stft))
 
     def _drift(self, spectra: Spectra, cells: Grid) -> Grid:
         """How unevenly the phase advances. A note's advances evenly; a kick sweeps down, and a snare is noise."""
         advance = np.zeros(cells.shape, np.complex64)
-        advance[DRIFT_LAG:] = (spectra[:, DRIFT_LAG:] * spectra[:, :-DRIFT_LAG].conj()).sum(axis=0)
+        for channel in spectra:
+            advance[DRIFT_LAG:] += channel[DRIFT_LAG:] * channel[:-DRIFT_LAG].conj()
         steps = self._steps(DRIFT_SPAN, self.stft)
-        agreed = np.hypot(_mean(advance.real, steps, TIME), _mean(advance.imag, steps, TIME))
-        evenness = agreed / (np.abs(_mean(np.abs(advance), steps, TIME)) + QUIET)
-        even, total = (_mean(self.bands.pool(each), DRIFT_BANDS, FREQUENCY) for each in (evenness * cells, cells))
-        return np.log(LEAST_DRIFT + 1 - np.clip(even / (np.abs(total) + QUIET), 0, 1))
+        evenness = np.abs(running_mean(advance, steps)) / (running_mean(np.abs(advance), steps) + QUIET)
+        even, total = (running_mean(self.bands.pool(each).T, DRIFT_BANDS).T for each in (evenness * cells, cells))
+        return np.log(LEAST_DRIFT + 1 - even / (total + QUIET))
 
     def _power(self, samples: Samples, stft: Stft) -> Grid:
         """The power at another resolution, over the frequencies that the bands cover."""
         top = self.bands.top * stft.size // self.stft.size + 1
         return power(stft.forward(samples)[..., :top]).sum(axis=0)
 
-    def _centres(self, size: int, cells: Grid) -> np.ndarray:
-        """The bin at the centre of each band, in the spectrogram `cells` of frames of `size` samples."""
-        return np.minimum(self.bands.centres * size // self.stft.size, cells.shape[FREQUENCY] - 1).astype(np.intp)
+    def _around(self, cells: Grid, stft: Stft, width: float) -> Grid:
+        """(steps, bins of `stft`) -> (steps, bands): the mean over `width` hertz around each band's centre."""
+        centres, reach = (self.bands.centres * stft.size / self.stft.size).astype(int), self._bins(width, stft) // 2
+        ends = np.clip(centres[:, None] + [-reach, reach + 1], 0, cells.shape[1] - 1)
+        sums = np.add.reduceat(cells, ends.ravel(), axis=1)[:, ::2]  # every other sum is between two windows
+        return sums / np.maximum(ends[:, 1] - ends[:, 0], 1).astype(np.float32)
 
     def _steps(self, seconds: float, stft: Stft) -> int:
         return _odd(seconds * self.samplerate / stft.hop)
@@ -120,11 +114,6 @@ def _odd(length: float) -> int:
     return 2 * int(length / 2) + 1
 
 
-def _mean(values: Grid, length: int, axis: int) -> Grid:
-    """A running mean. Its rounding errors can take a mean of non-negative values just below zero."""
-    return uniform_filter1d(values, length, axis, mode="mirror")
-
-
 def _level(powers: Grid) -> Grid:
     """The logarithm of the amplitude."""
-    return np.log(np.abs(powers) + QUIET) / 2
+    return np.log(powers + QUIET) / 2
