@@ -5,6 +5,7 @@ from __future__ import annotations
 import threading
 from collections import OrderedDict
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 
 from isscodec.dsp.audio import Samples
 
@@ -23,9 +24,16 @@ class BlockCache:
         self._slots: OrderedDict[int, _Slot] = OrderedDict()
         self._lock = threading.Lock()
 
-    def blocks(self, numbers: range) -> list[Samples]:
-        """These blocks. Free ones are decoded first, so that neighbouring readers work side by side."""
+    def blocks(self, numbers: range, *, at_once: bool = False) -> list[Samples]:
+        """These blocks. Free ones are decoded first, so that neighbouring readers work side by side.
+
+        With `at_once`, those that nobody has begun get a thread each, for a reader who waits after a seek.
+        """
         slots = {number: self._slot(number) for number in numbers}
+        fresh = [number for number, slot in slots.items() if slot.samples is None and not slot.busy.locked()]
+        if at_once and len(fresh) > 1:
+            with ThreadPoolExecutor(len(fresh)) as pool:
+                return list(pool.map(self._fill, slots, slots.values()))
         for number, slot in slots.items():
             if not slot.busy.locked():
                 self._fill(number, slot)

@@ -65,7 +65,7 @@ class DecodedStems(Stems):
     def _read(self, start: int, stop: int) -> Samples:
         length, margin = self._shape.block_frames, self._decoder.margin
         numbers = range(max((start - margin) // length, 0), min((stop - 1 + margin) // length + 1, self._shape.blocks))
-        blocks = self._cache.blocks(numbers)
+        blocks = self._cache.blocks(numbers, at_once=stop - start < length and thread_count() > 1)
         if len(blocks) == 1:
             origin, _ = self._extent(numbers[0])
             return blocks[0][:, start - origin : stop - origin]
