@@ -35,7 +35,7 @@ class Agreement:
         """From two chromagrams. The points at which one of them only waits in silence do not count."""
         row, column = path.T
         advances = np.diff(path, axis=0, prepend=-1) > 0
-        counted = (advances[:, 0] & written.any(1)[row]) | (advances[:, 1] & audible[column])
+        counted = (advances[:, 0] & written[row].any(1)) | (advances[:, 1] & audible[column])
         row, column = row[counted], column[counted]
         return cls((written[row] * heard[column]).sum(1), times[column], times[1] - times[0])
 

@@ -42,7 +42,7 @@ class Axes:
 
     @property
     def frequencies(self) -> NDArray[np.float64]:
-        return self.bin_hertz * np.arange(self.bins)
+        return self.bin_hertz * np.arange(self.bins, dtype=np.float64)
 
     def steps_between(self, starts: Times, ends: Times) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
         """Every step that lies in one of these spans: the span's number, and the step's."""

@@ -21,6 +21,8 @@ from isscodec.dsp.stft import Stft, power
 from isscodec.errors import InputError
 from isscodec.media.midi import Notes, read_score
 
+FRAME_SECONDS = (0.09, 0.2)  # long frames resolve close partials, but blur quick notes
+
 
 @dataclass(frozen=True, kw_only=True)
 class Informed(Method):
@@ -28,9 +30,9 @@ class Informed(Method):
 
     name = "score"
 
-    score: Path | None = file("the MIDI file of the piece")
+    score: Path | None = file("the MIDI file of the piece")  # noqa: RUF009 - it returns a field
     timing: str = choice("align", TIMINGS, "align the score with the recording, or keep its times")
-    frame: float = number(0.186, 0.02, 0.5, "seconds in a frame; longer suits slow music and large rooms")
+    frame: float | None = number(None, 0.02, 0.5, "seconds in a frame; by default half a typical note")
     iterations: int = whole(12, 1, 100, "rounds of fitting")
 
     def open(self, mix: Signal, progress: Progress | None = None) -> Separation:
@@ -42,7 +44,8 @@ class Informed(Method):
 
 class _Parts(Separation):
     def __init__(self, mix: Signal, settings: Informed, names: tuple[str, ...], notes: Notes) -> None:
-        self.stft = Stft.lasting(settings.frame, mix.samplerate)
+        frame = settings.frame or float(np.clip(np.median(notes["end"] - notes["start"]) / 2, *FRAME_SECONDS))
+        self.stft = Stft.lasting(frame, mix.samplerate)
         super().__init__(mix, settings.name, names, chunking(mix, len(names)), align=self.stft.hop)
         self.iterations, self.notes = settings.iterations, notes
 
@@ -52,7 +55,8 @@ class _Parts(Separation):
         notes = self.notes[np.unique(axes.steps_between(self.notes["start"] - LEAD, ends)[0])]
         stems = self._silence(len(samples))
         if not len(notes) or not samples.any():  # nothing tells whose sound this is
-            return stems + samples / len(stems)
+            stems[:] = samples / len(stems)
+            return stems
         playing, notes["part"] = np.unique(notes["part"], return_inverse=True)
 
         levelled, level = at_unit_level(samples)

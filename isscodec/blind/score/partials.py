@@ -43,6 +43,11 @@ class Evidence(NamedTuple):
 STATISTICS = len(Evidence._fields)
 
 
+def totals(index: Indices, values: Values, size: int = 0) -> Values:
+    """The sum of the `values` that have each index."""
+    return np.asarray(np.bincount(index.ravel(), values.ravel(), size), np.float64)
+
+
 def drawn(tones: Tones, shape: tuple[int, int, int]) -> Grid:
     """The magnitudes of `tones`, of shape (parts, steps, bins)."""
     magnitudes = np.zeros(shape, np.float32)

@@ -8,7 +8,7 @@ from scipy.special import expit
 from isscodec.blind.masks import TINY, Grid
 from isscodec.blind.score import partials
 from isscodec.blind.score.grid import Axes
-from isscodec.blind.score.partials import Evidence, Indices, Tones, Values
+from isscodec.blind.score.partials import Evidence, Indices, Tones, Values, totals
 from isscodec.blind.score.semitones import hertz
 from isscodec.media.midi import Notes
 
@@ -24,12 +24,10 @@ PART_PRIOR, NOTE_PRIOR, STEP_PRIOR = 1e-6, 0.1, 0.3
 HARMONIC_PRIOR, FORMANT_PRIOR, KEY_PRIOR = 0.1, 0.1, 0.3
 
 PITCH_RANGE = 1.04  # either way from the written pitch: two thirds of a semitone
-PITCH_STRIDE = 2.0  # a centroid moves half way to a peak of the same width, so go twice as far
 FIRST_SPREAD, NARROWING = 0.024, 0.8  # partials start wide, to catch a note that is out of tune
 SPREADS = (0.001, 0.04)
 WHOLE_NOTE_ROUNDS, NARROWING_ROUNDS = 3, 5  # the first rounds, in which a note has one pitch, and all one spread
 MOST_STRETCH = 1e-3  # of partial h by a factor of 1 + stretch * h²; a piano's top octaves reach this
-STRETCH_PRIOR = 1.0
 
 
 class _Factor:
@@ -41,7 +39,7 @@ class _Factor:
 
     def update(self, heard: Values, drawn: Values) -> Values:
         """Learn from each entry's evidence, and return the change for each entry."""
-        heard, drawn = (np.bincount(self.index.ravel(), each.ravel()) for each in (heard, drawn))
+        heard, drawn = totals(self.index, heard), totals(self.index, drawn)
         strength = self.prior * drawn.sum() / max(np.count_nonzero(drawn), 1) + TINY
         change = (heard + strength) / (drawn + strength * self.values)
         self.values *= change
@@ -96,7 +94,7 @@ class PitchedNotes:
         by_tone, by_partial = partials.evidence(self.tones, misfit, weights)
         change = self._learn_gains(by_tone)
         key, keys = self.tones.key, len(self.stretch)
-        now, before = np.bincount(key, by_tone.drawn * change, keys), np.bincount(key, by_tone.drawn, keys)
+        now, before = totals(key, by_tone.drawn * change, keys), totals(key, by_tone.drawn, keys)
         drawn = by_partial.drawn * (now / (before + TINY))[:, None]  # as it would be with the new gains
         for factor in self.timbre_factors:
             change = factor.update(by_partial.heard, drawn)
@@ -123,7 +121,7 @@ class PitchedNotes:
     def _learn_pitches(self, found: Evidence) -> None:
         pooled = self._over_note if self.rounds < WHOLE_NOTE_ROUNDS else self._with_neighbours
         certainty = pooled(found.certainty) + TINY
-        fundamental = self.tones.fundamental * (1 + PITCH_STRIDE * pooled(found.sharper) / certainty)
+        fundamental = self.tones.fundamental * (1 + pooled(found.sharper) / certainty)
         self.tones.fundamental[:] = np.clip(fundamental, self.written / PITCH_RANGE, self.written * PITCH_RANGE)
         if self.rounds < NARROWING_ROUNDS:
             self.tones.spread[:] = FIRST_SPREAD * NARROWING**self.rounds
@@ -135,18 +133,21 @@ class PitchedNotes:
         """Stiff strings sound their upper partials sharp: regress each key's pull on the squared harmonic number."""
         total = found.certainty.sum(1) + TINY
         centred = HARMONICS**2 - (found.certainty @ HARMONICS**2 / total)[:, None]
-        variance = (found.certainty * centred**2).sum(1) + STRETCH_PRIOR * total
+        variance = (found.certainty * centred**2).sum(1) + total  # the last term steadies a key with one partial
         slope = (found.sharper * centred).sum(1) / variance
-        self.stretch = np.clip(self.stretch + PITCH_STRIDE * slope, 0, MOST_STRETCH)
+        self.stretch = np.clip(self.stretch + slope, 0, MOST_STRETCH)
         self.tones.ratios[:] = HARMONICS * np.sqrt(1 + 2 * self.stretch[:, None] * HARMONICS**2)
 
     def _over_note(self, values: Values) -> Values:
-        return np.bincount(self.note, values)[self.note]
+        return totals(self.note, values)[self.note]
 
     def _with_neighbours(self, values: Values) -> Values:
-        """Each step's value plus those of the steps before and after it in the same note."""
-        same_note = self.note[1:] == self.note[:-1]
+        """Each step's value plus half of those before and after it in the same note.
+
+        Any more than half would turn a zigzag's correction round, and the zigzag would grow.
+        """
+        reach = (self.note[1:] == self.note[:-1]) / 2
         sums = values.copy()
-        sums[1:] += same_note * values[:-1]
-        sums[:-1] += same_note * values[1:]
+        sums[1:] += reach * values[:-1]
+        sums[:-1] += reach * values[1:]
         return sums

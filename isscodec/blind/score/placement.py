@@ -68,13 +68,14 @@ def fitted_placement(cells: Cells, delay: float) -> Placement:
     for _ in range(ROBUST_ROUNDS):
         cross = cells.cross * np.exp(-1j * radians * delay)
         if curvature := (weight * radians**2) @ cross.real:
-            delay = np.clip(delay + (weight * radians) @ cross.imag / curvature, -LONGEST_DELAY, LONGEST_DELAY)
+            delay += float((weight * radians) @ cross.imag / curvature)  # a Newton step
+            delay = min(max(delay, -LONGEST_DELAY), LONGEST_DELAY)
         undelayed = np.stack([*cells.outer[:2], cross.real, cross.imag])
         scatter = undelayed @ weight / weight.sum() * [1, 1, 1, 0]
         precision = hermitian.inverse(hermitian.loaded(scatter, LEAST_DIFFUSE))
         weight = cells.weight / hermitian.trace_of_product(precision[:, None], undelayed)
     left, right, both, _ = scatter
-    return Placement(np.arctan2(2 * both, left - right) / 2, float(delay), (1 - np.hypot(2 * both, left - right)) / 2)
+    return Placement(np.arctan2(2 * both, left - right) / 2, delay, (1 - np.hypot(2 * both, left - right)) / 2)
 
 
 def learnt_covariances(spectra: Spectra, powers: Grid, frequencies: Values) -> Matrices:

@@ -43,10 +43,10 @@ class Ase(Method):
     name = "ase"
 
     sources: int | None = whole(None, 2, MOST_SOURCES, "how many voices there are, if no score tells")
-    score: Path | None = file("the MIDI file of the piece")
+    score: Path | None = file("the MIDI file of the piece")  # noqa: RUF009 - it returns a field
     timing: str = choice("align", TIMINGS, "align the score with the recording, or keep its times")
     frame: float = number(0.186, 0.02, 0.5, "seconds in a frame")
-    tolerance: float = number(0.02, 0.001, 0.5, "how far off a source's direction its own cells may be, as a sine")
+    tolerance: float = number(0.035, 0.001, 0.5, "how far off a source's direction its own cells may be, as a sine")
     stages: int = whole(3, 1, 3, "how many of the three stages to run")
 
     def open(self, mix: Signal, progress: Progress | None = None) -> Separation:

@@ -24,8 +24,8 @@ MODEL_SECONDS = 0.1  # over which a source's level is taken to be steady
 MODEL_ROUNDS = 3
 MODEL_PRIOR = 0.03  # the pull of the usual level on a step's, against a step whose harmonics are all known
 SMEAR_SECONDS = 0.1  # a long frame hears a note for about this long around its pitch track
-ACTIVE = 0.003  # of the power expected in a cell, from which a source counts as active there
-BACKGROUND = 1e-4  # of a source's mean power, expected in every cell
+ACTIVE = 0.001  # of the power expected in a cell, from which a source counts as active there
+BACKGROUND = 1e-3  # of a source's mean power, expected in every cell
 
 
 def expected_powers(estimates: Grid, known: Mask, tracks: list[Track], axes: Axes) -> Grid:
