@@ -1,0 +1,103 @@
+"""Encode every song of a dataset, into a folder with the dataset's layout."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from isscodec.api.encoding import encode_file
+from isscodec.api.side import SUFFIX, info
+from isscodec.api.song import check_audio_rate
+from isscodec.codec.encoder import Coding
+from isscodec.dsp.audio import Progress
+from isscodec.errors import InputError, IsscodecError, OutputError
+from isscodec.experiments.dataset import find_songs
+from isscodec.experiments.jobs.job import Job, Outcome
+from isscodec.experiments.jobs.ledger import Ledger
+from isscodec.experiments.jobs.running import Tally, Workers, run_jobs
+from isscodec.media.stem_set import open_stem_set, sum_path
+
+
+@dataclass(frozen=True)
+class Encoding(Job):
+    suffix: str
+    mix_pattern: str | None
+    options: dict[str, Any] = field(hash=False)  # of encode_file
+
+    @property
+    def identity(self) -> list[Any]:
+        return [self.suffix]
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        """The program's version is not among them: a catalogue stays good after an upgrade."""
+        return {"masters": [path.name for path in self.song.masters], "mix": self.mix_pattern, **self.options}
+
+    @property
+    def outputs(self) -> list[str]:
+        name = self.song.name + self.suffix
+        return [name, sum_path(name).as_posix()] if self.suffix == SUFFIX else [name]
+
+    def work(self, scratch: Path) -> dict[str, Any]:
+        if self.mix_pattern and self.song.source.is_dir() and not self.song.masters:
+            with open_stem_set([self.song.source]) as song:
+                if song.master is None:  # or else a master with another name would pass for a stem
+                    raise InputError(f"No file matches --mix {self.mix_pattern}; rename the master, or add it.")
+        output = scratch / Path(self.outputs[0]).name
+        report = encode_file(self.song.source, output, mix=self.song.mix, **self.options)
+        return {"size": report.size, "kbps": report.kbps, "sdr": report.estimated_sdr}
+
+    def is_broken(self, output: Path) -> bool:
+        if output.suffix != self.suffix:  # the sum of the stems, which the user may have mastered in place
+            return False
+        try:
+            return info(output).damage is not None
+        except IsscodecError:
+            return self.suffix == SUFFIX or not output.stat().st_size
+
+
+def encode_dataset(
+    dataset: Path,
+    output: Path,
+    workers: Workers,
+    *,
+    suffix: str = SUFFIX,
+    mix_pattern: str | None = None,
+    force: bool = False,
+    progress: Progress | None = None,
+    **options: Any,
+) -> Tally:
+    """`options` are those of `encode_file`."""
+    _check_options(suffix, **options)
+    ledger = Ledger(output.resolve(), "batch", force)
+    songs = find_songs(dataset, mix_pattern)
+    if ledger.folder == dataset.resolve() or any(ledger.folder == song.source for song in songs):
+        raise OutputError(f"In {output}, the outputs would be taken for stems; give them a folder of their own.")
+    given = {name: value for name, value in options.items() if value is not None}
+    with ledger.held():
+        jobs = [Encoding(song, suffix, mix_pattern, given) for song in songs]
+        return run_jobs(jobs, ledger, workers, progress, _describe)
+
+
+def _check_options(
+    suffix: str,
+    profile: str = "hybrid",
+    kbps: float | None = None,
+    remainder: str | None = None,
+    audio_kbps: float | None = None,
+    time_stamps: bool = False,
+    **options: object,
+) -> None:
+    """A mistake is refused once, and not for each song."""
+    Coding.of(profile, kbps, remainder, options)
+    check_audio_rate(f"*{suffix}", audio_kbps)
+
+
+def _describe(outcome: Outcome) -> str:
+    if not outcome.is_new:
+        return "unchanged"
+    report = outcome.result
+    sdrs = [sdr for sdr in report["sdr"].values() if sdr is not None]
+    quality = f"estimated SDR {min(sdrs):.1f} to {max(sdrs):.1f} dB" if sdrs else "silent"
+    return f"{report['size']:,} bytes, {report['kbps']:.1f} kbps, {quality}"

@@ -1,0 +1,1 @@
+"""How good an estimate of a stem is: energy ratios, BSS Eval, and a model of listeners."""

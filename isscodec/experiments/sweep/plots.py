@@ -1,0 +1,146 @@
+"""Quality against rate, sized and styled for a paper's column. Importing this needs matplotlib."""
+
+from __future__ import annotations
+
+import io
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import cycle, pairwise
+from typing import Literal
+
+import numpy as np
+from matplotlib import style
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.ticker import FixedLocator, FuncFormatter, MaxNLocator, NullLocator
+
+from isscodec.blind.hpss.base import NAMES
+from isscodec.experiments.sweep.summary import Point, Summary
+
+Dashes = Literal["-", "--", "-.", ":"]
+
+PANEL_INCHES = (4.2, 3.2)
+LEGEND_ROW_INCHES = 0.19
+LEGEND_CHARACTERS_PER_PANEL = 72
+LEGEND_HANDLE_CHARACTERS = 9
+PNG_DPI = 300
+MOST_TICKS = 9
+BAND_OPACITY = 0.13
+BEST_MOS = 5
+LABELS = {"sdr": "SDR (dB)", "mos": "Predicted MOS (Zimtohrli)"}
+STYLE = {
+    "font.size": 9,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.linewidth": 0.7,
+    "axes.axisbelow": True,
+    "axes.grid": True,
+    "grid.color": "#e4e4e4",
+    "grid.linewidth": 0.6,
+    "lines.linewidth": 1.5,
+    "lines.markersize": 4.5,
+    "legend.frameon": False,
+    "legend.fontsize": 8.5,
+    "text.parse_math": False,
+    "svg.hashsalt": "isscodec",  # equal results give equal files
+}
+
+
+@dataclass(frozen=True)
+class Look:
+    title: str
+    colour: str
+    marker: str
+    dashes: Dashes = "-"
+
+
+# Okabe and Ito's colours, which colour-blind readers tell apart. Markers and dashes do so in print.
+LOOKS = {
+    "hybrid": Look("isscodec, hybrid", "#0072B2", "o"),
+    "parametric": Look("isscodec, parametric", "#009E73", "s"),
+    "opus": Look("Opus for each stem", "#D55E00", "^"),
+    "opus+mix": Look("Opus + remainder of the mix", "#E69F00", "v", "--"),
+    "oracle": Look("Oracle ratio mask", "#555555", "", ":"),
+}
+SPARE_COLOURS = ("#CC79A7", "#56B4E9", "#000000", "#882255", "#999933", "#332288", "#44AA99")
+SPARE_MARKERS = "DPX<>p"
+SPARE_DASHES: tuple[Dashes, ...] = ("-.", "--", ":")
+
+
+def draw(summary: Summary, metrics: Sequence[str], formats: Sequence[str]) -> Iterator[bytes]:
+    """One figure, with a panel for each metric, as a file in each format."""
+    with style.context(["default", STYLE]):
+        looks = _looks(summary)
+        widest = max(len(look.title) for look in looks.values()) + LEGEND_HANDLE_CHARACTERS
+        columns = max(len(metrics) * LEGEND_CHARACTERS_PER_PANEL // widest, 1)
+        rows = -(-len(looks) // columns)
+        size = PANEL_INCHES[0] * len(metrics), PANEL_INCHES[1] + rows * LEGEND_ROW_INCHES
+        figure = Figure(size, layout="constrained")
+        for axes, metric in zip(figure.subplots(1, len(metrics), squeeze=False)[0], metrics, strict=True):
+            handles = [_draw_method(axes, summary, method, metric, look) for method, look in looks.items()]
+            _dress(axes, summary, metric)
+        figure.legend(handles=handles, loc="outside lower center", ncols=-(-len(looks) // rows), handlelength=2.6)
+        for format in formats:
+            file = io.BytesIO()
+            metadata = {"Date": None, "Creator": None} if format == "svg" else {"Software": None}
+            figure.savefig(file, format=format, dpi=PNG_DPI, metadata=metadata)
+            yield file.getvalue()
+
+
+def _looks(summary: Summary) -> dict[str, Look]:
+    spares = zip(cycle(SPARE_COLOURS), cycle(SPARE_MARKERS), cycle(SPARE_DASHES))
+    looks = {}
+    for method, curve in summary.curves.items():
+        if stems := {stem for point in curve for stem in point.stems}:
+            title = f"{method} (drums and the rest)" if stems == set(NAMES) else method
+            looks[method] = LOOKS.get(method) or Look(title, *next(spares))
+    return looks
+
+
+def _draw_method(axes: Axes, summary: Summary, method: str, metric: str, look: Look) -> Line2D:
+    """Returns its entry in the legend."""
+    points = [point for point in summary.curves[method] if point.values(metric)]
+    if not any(point.mean("kbps") for point in points):  # blind, or an oracle: it has no place on the axis
+        for point in points:
+            axes.axhline(point.mean(metric) or 0.0, color=look.colour, linestyle=look.dashes, linewidth=1.2, zorder=1.8)
+        return Line2D([], [], color=look.colour, linestyle=look.dashes, linewidth=1.2, label=look.title)
+
+    complete = [point for point in points if summary.is_complete(point)]
+    rates, means = _coordinates(complete, metric)
+    errors = np.array([point.standard_error(metric) for point in complete])
+    axes.fill_between(rates, means - errors, means + errors, color=look.colour, alpha=BAND_OPACITY, linewidth=0)
+    dashes = look.dashes if len(points) > 1 else "none"
+    (line,) = axes.plot(rates, means, color=look.colour, marker=look.marker, linestyle=dashes, label=look.title)
+    for pair in pairwise(points):
+        if not all(map(summary.is_complete, pair)):
+            axes.plot(*_coordinates(pair, metric), color=look.colour, linestyle=":", linewidth=0.9)
+    partial = _coordinates([point for point in points if not summary.is_complete(point)], metric)
+    axes.plot(*partial, color=look.colour, marker=look.marker, linestyle="none", markerfacecolor="white")
+    return line
+
+
+def _coordinates(points: Sequence[Point], metric: str) -> np.ndarray:
+    """(2, points): rates, and means."""
+    return np.array([[point.mean(quantity) for point in points] for quantity in ("kbps", metric)], float)
+
+
+def _dress(axes: Axes, summary: Summary, metric: str) -> None:
+    axes.set_ylabel(LABELS[metric])
+    axes.yaxis.set_major_locator(MaxNLocator(8, steps=[1, 2, 5, 10]))
+    if metric == "mos":
+        axes.set_ylim(top=min(axes.get_ylim()[1], BEST_MOS + 0.02))
+    rates = [rate for point in summary.points if (rate := point.mean("kbps"))]
+    if not rates:
+        axes.set_xticks([])
+        return
+    axes.set_xscale("log")
+    axes.set_xlabel("Rate for each stem (kbps)")
+    low, high = np.log2([min(rates), max(rates)])
+    ticks = sorted({point.target_kbps for point in summary.points if point.target_kbps and point.songs})
+    if not 1 < len(ticks) <= MOST_TICKS or np.log2(ticks[-1] / ticks[0]) < (high - low) / 2:
+        ticks = (2 ** np.arange(np.floor(low), np.ceil(high) + 1)).tolist()
+    axes.set_xlim(min(*rates, ticks[0]) / 1.12, max(*rates, ticks[-1]) * 1.12)
+    axes.xaxis.set_major_locator(FixedLocator(ticks))
+    axes.xaxis.set_minor_locator(NullLocator())
+    axes.xaxis.set_major_formatter(FuncFormatter(lambda rate, _: f"{rate:g}"))
