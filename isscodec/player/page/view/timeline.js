@@ -1,0 +1,106 @@
+// What lies over every lane: the playhead, the loop and the damage. A click seeks, and a drag sets the loop.
+
+import { byId, follow, fromTemplate, oncePerFrame } from "./dom.js";
+import { connectRuler } from "./ruler.js";
+import { clock, span } from "./words.js";
+
+const DRAG_PIXELS = 5; // a pointer that moves less has clicked
+const GRIP_PIXELS = 8; // this near to an end of the loop, a drag moves that end
+
+export class Timeline {
+  #lanes = [...document.querySelectorAll(".lane")];
+  #transport;
+  #song;
+
+  constructor(transport) {
+    this.#transport = transport;
+    this.#song = transport.song;
+    for (const lane of this.#lanes) {
+      lane.append(fromTemplate("overlay"));
+      this.#followPointer(lane);
+    }
+    const seconds = this.#song.frames / this.#song.samplerate;
+    connectRuler(byId("ruler"), seconds);
+    byId("position").ariaValueMax = Math.floor(seconds);
+    const showPosition = oncePerFrame(() => this.#showPosition());
+    follow(transport, "move", showPosition);
+    follow(transport, "change", () => this.#showLoop(transport.marks, transport.looping));
+  }
+
+  markDamage(spans) {
+    for (const layer of this.#parts("damage")) {
+      const marks = spans.map(([start, stop]) => {
+        const mark = document.createElement("span");
+        mark.title = `Damaged from ${span(start, stop, this.#song.samplerate)}`;
+        this.#place(mark, { start, stop });
+        return mark;
+      });
+      layer.replaceChildren(...marks);
+    }
+  }
+
+  #showPosition() {
+    const { position } = this.#transport;
+    for (const playhead of this.#parts("playhead")) playhead.style.translate = this.#percent(position);
+    const seconds = Math.floor(position / this.#song.samplerate);
+    Object.assign(byId("position"), { ariaValueNow: seconds, ariaValueText: clock(seconds, 0) });
+  }
+
+  #showLoop(marks, looping) {
+    for (const region of this.#parts("region")) {
+      region.hidden = !marks;
+      region.classList.toggle("on", looping);
+      if (marks) this.#place(region, marks);
+    }
+  }
+
+  #followPointer(lane) {
+    let press = null;
+    lane.onpointerdown = (event) => {
+      if (event.button !== 0) return;
+      lane.setPointerCapture(event.pointerId);
+      press = { x: event.clientX, anchor: this.#farEnd(lane, event) ?? this.#frameAt(lane, event), dragged: false };
+    };
+    lane.onpointermove = (event) => {
+      lane.classList.toggle("gripping", this.#farEnd(lane, event) !== undefined);
+      if (!press) return;
+      press.dragged ||= Math.abs(event.clientX - press.x) >= DRAG_PIXELS;
+      const [start, stop] = [press.anchor, this.#frameAt(lane, event)].sort((one, other) => one - other);
+      if (press.dragged) this.#showLoop({ start, stop }, true);
+    };
+    lane.onpointerup = (event) => {
+      if (press?.dragged) this.#transport.loopBetween(press.anchor, this.#frameAt(lane, event));
+      else if (press) this.#transport.seek(this.#frameAt(lane, event));
+    };
+    lane.onlostpointercapture = () => {
+      press = null;
+      this.#showLoop(this.#transport.marks, this.#transport.looping);
+    };
+  }
+
+  /** If the pointer is on one end of the loop, the other end. */
+  #farEnd(lane, event) {
+    const { marks } = this.#transport;
+    const reach = (GRIP_PIXELS / lane.clientWidth) * this.#song.frames;
+    const isOn = (frame) => Math.abs(frame - this.#frameAt(lane, event)) <= reach;
+    if (marks && isOn(marks.stop)) return marks.start;
+    if (marks && isOn(marks.start)) return marks.stop;
+  }
+
+  #frameAt(lane, { clientX }) {
+    const { left, width } = lane.getBoundingClientRect();
+    return Math.min(Math.max((clientX - left) / width, 0), 1) * this.#song.frames;
+  }
+
+  #place(element, { start, stop }) {
+    Object.assign(element.style, { left: this.#percent(start), width: this.#percent(stop - start) });
+  }
+
+  #percent(frames) {
+    return `${(100 * frames) / this.#song.frames}%`;
+  }
+
+  #parts(name) {
+    return this.#lanes.map((lane) => lane.querySelector(`.${name}`));
+  }
+}
