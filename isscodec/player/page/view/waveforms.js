@@ -3,7 +3,7 @@
 const REDRAW_MS = 150; // sections of a long song arrive far more often than is worth drawing
 const BAR_PITCH = 3; // CSS pixels
 const BAR_WIDTH = 2;
-const PEAK_ALPHA = 0.45;
+const PEAK_ALPHA = 0.55;
 const LOWEST_FULL_HEIGHT = 0.03; // each lane is scaled to its peak, but leakage should not look like music
 
 export function connectWaveforms(overview) {
