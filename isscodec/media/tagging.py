@@ -9,7 +9,6 @@ import base64
 import errno
 import io
 import re
-import shutil
 import struct
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -20,7 +19,8 @@ import mutagen
 from mutagen import flac, id3, mp4, oggopus
 
 from isscodec.media.formats import flac as flac_blocks
-from isscodec.media.formats.detect import Format, id3_size, read_at
+from isscodec.media.formats import ogg, opus
+from isscodec.media.formats.detect import Format, copy_bytes, file_size, id3_size, read_at
 from isscodec.media.tag_fields import FIELDS, FROM_ID3, FROM_MP4, Picture, Tags, UnreadableTagsError, is_stale
 
 ID3_OWNER = "isscodec"
@@ -67,22 +67,32 @@ def read_segments(file: BinaryIO, kind: Format) -> list[bytes]:
 
 def copy_with_segments(source: BinaryIO, target: BinaryIO, kind: Format, segments: Sequence[bytes]) -> None:
     """Copy an MP3, M4A or Opus file, with `segments` in place of any that it had."""
-    if kind == "mp3":
-        with _parsing():
-            target.write(_id3_with_segments(_first_id3(source), segments))
-    source.seek(id3_size(source) if kind == "mp3" else 0)
-    shutil.copyfileobj(source, target)
-    if kind == "mp3":
-        return
-    target.seek(0)
     with _parsing():
-        audio: Any = mp4.MP4(target) if kind == "m4a" else oggopus.OggOpus(target)
-        if kind == "m4a":
-            audio[MP4_KEY] = [mp4.MP4FreeForm(segment, mp4.AtomDataType.IMPLICIT) for segment in segments]
-        else:
-            audio[OGG_KEY] = [base64.b64encode(segment).decode() for segment in segments]
-        target.seek(0)
-        audio.save(target, padding=lambda _: 0)
+        {"mp3": _copy_mp3, "m4a": _copy_m4a, "opus": _copy_opus}[kind](source, target, segments)
+
+
+def _copy_mp3(source: BinaryIO, target: BinaryIO, segments: Sequence[bytes]) -> None:
+    target.write(_id3_with_segments(_first_id3(source), segments))
+    copy_bytes(source, target, id3_size(source), file_size(source))
+
+
+def _copy_m4a(source: BinaryIO, target: BinaryIO, segments: Sequence[bytes]) -> None:
+    copy_bytes(source, target, 0, file_size(source))
+    target.seek(0)
+    audio: Any = mp4.MP4(target)
+    audio[MP4_KEY] = [mp4.MP4FreeForm(segment, mp4.AtomDataType.IMPLICIT) for segment in segments]
+    target.seek(0)
+    audio.save(target, padding=lambda _: 0)
+
+
+def _copy_opus(source: BinaryIO, target: BinaryIO, segments: Sequence[bytes]) -> None:
+    """mutagen's own saving takes time by the square of the comments' size: minutes for an hour of stems."""
+    source.seek(0)
+    oggopus.OggOpus(source)  # what it cannot read now, it could not read afterwards
+    prefix, header = f"{OGG_KEY}=".encode(), opus.CommentHeader.parse(ogg.second_packet(source)[0])
+    comments = [comment for comment in header.comments if comment[: len(prefix)].upper() != prefix]
+    comments += [prefix + base64.b64encode(segment) for segment in segments]
+    ogg.copy_with_second_packet(source, target, header._replace(comments=comments).packet())
 
 
 def _first_id3(file: BinaryIO) -> Any:

@@ -1,4 +1,5 @@
 import base64
+import io
 import logging
 
 import av
@@ -9,12 +10,14 @@ import soundfile
 from hypothesis import given
 from hypothesis import strategies as st
 from mutagen import flac, id3, mp4
+from mutagen.ogg import OggPage
 
 from isscodec.errors import InputError, OutputError, SideInfoError
 from isscodec.media import carriers
 from isscodec.media.audio_file import open_audio
 from isscodec.media.carriers import audio_for_carrier, embed, extract
 from isscodec.media.export import FORMATS, write_audio
+from isscodec.media.formats import ogg
 from isscodec.media.tags import tags_of
 from tests.media.files import decoded, encode, music, save, whole
 
@@ -82,8 +85,8 @@ def test_embedding_changes_nothing_else_and_replaces_itself(plain, tmp_path, mon
 
 
 @pytest.mark.parametrize("suffix", FORMATS)
-def test_more_than_a_flac_block_holds(plain, tmp_path, suffix):
-    side = SIDE * 7000
+def test_side_information_of_several_segments(plain, tmp_path, suffix):
+    side = SIDE * (7000 if suffix == ".flac" else 1000)  # more than a FLAC block holds, or than two segments do
     carrier = embedded(plain[suffix], side, tmp_path)
     assert extract(carrier) == side
     with open_audio(carrier) as after, open_audio(plain[suffix]) as before:
@@ -115,6 +118,19 @@ def test_an_mp3_keeps_its_id3_version_and_its_old_tag(tmp_path, version):
     assert carrier.read_bytes()[3] == (int(version) or 4)
     assert carrier.read_bytes().endswith(source.read_bytes()[-2000:])
     assert (b"TYER" in carrier.read_bytes()) == (version == "3")
+
+
+@pytest.mark.parametrize("size", [0, 254, 255, 255 * 255 - 1, 255 * 255, 255 * 255 + 1, 2 * 255 * 255])
+def test_ogg_pages_are_those_that_mutagen_would_write(plain, size):
+    packet, target = bytes(size), io.BytesIO()
+    with plain[".opus"].open("rb") as source:
+        ogg.copy_with_second_packet(source, target, packet)
+        head, _, *audio = ogg.packets(source)
+    assert list(ogg.packets(target)) == [head, packet, *audio]
+    target.seek(0)
+    pages = [OggPage(target) for _ in iter(lambda: target.tell() < len(target.getbuffer()), False)]
+    assert b"".join(page.write() for page in pages) == target.getvalue()  # with CRCs of its own
+    assert OggPage.to_packets(pages, strict=True) == [head, packet, *audio]  # which checks numbers and flags
 
 
 def test_a_wav_from_a_pipe_gets_true_sizes(tmp_path):
