@@ -24,7 +24,7 @@ BLOCK = FFT_SIZE - HISTORY  # the most frames whose correlation does not wrap ro
 BLOCKS_AT_ONCE = 32
 LOADING = 1e-11  # of each channel's energy; without it, a stem with two equal channels is singular
 
-Lagged = NDArray[np.float64]  # (lags, i, j): the sum over t of reference_i(t - lag) * other_j(t)
+Lagged = NDArray[np.float64]  # (problems, lags, i, j): the sum over t of reference_i(t - lag) * other_j(t)
 
 
 class Explained(NamedTuple):
@@ -57,13 +57,17 @@ class Correlations:
             self._spectra += left @ right.conj()
 
     def explained(self) -> Explained:
+        if not self._estimated:
+            return Explained(np.zeros(0), np.zeros(0))
         lagged = fft.irfft(self._spectra, FFT_SIZE, axis=0)[HISTORY::-1]
         among, with_errors = lagged[..., : self._width], lagged[..., self._width :]
-        by_own = []
-        for error, reference in enumerate(self._estimated):
-            own = self._columns(reference)
-            by_own.append(projected_energy(among[:, own, own], with_errors[:, own, self._columns(error)]).sum())
-        return Explained(np.array(by_own), projected_energy(among, with_errors).reshape(-1, self._channels).sum(1))
+        own = [(self._columns(reference), self._columns(error)) for error, reference in enumerate(self._estimated)]
+        by_own = projected_energy(
+            np.stack([among[:, reference, reference] for reference, _ in own]),
+            np.stack([with_errors[:, reference, error] for reference, error in own]),
+        )
+        by_all = projected_energy(among[None], with_errors[None])
+        return Explained(by_own.sum(1), by_all.reshape(-1, self._channels).sum(1))
 
     def _columns(self, stem: int) -> slice:
         return slice(stem * self._channels, (stem + 1) * self._channels)
@@ -75,32 +79,33 @@ def _planar(stems: Samples) -> NDArray[np.float64]:
 
 
 def projected_energy(among: Lagged, with_targets: Lagged) -> NDArray[np.float64]:
-    """The energy of each target's projection on the delayed references.
+    """(problems, targets): the energy of each target's projection on the delayed references.
 
     The normal equations are block Toeplitz. Whittle's (1963) recursion gives the errors of backward prediction,
     order by order; those are orthogonal, so the energies along them add. No matrix of all lags is formed.
     """
-    sounding = np.flatnonzero(among[0].diagonal() > np.finfo(np.float64).eps * among[0].max())
-    scale = among[0].diagonal()[sounding] ** -0.5
-    size, taps = len(sounding), len(among)
-    among = (among[:, sounding][..., sounding] * np.outer(scale, scale)).reshape(taps * size, size)
-    with_targets = (with_targets[:, sounding] * scale[:, None]).reshape(taps * size, with_targets.shape[2])
+    problems, taps, size, targets = with_targets.shape
+    powers = among[:, 0].diagonal(axis1=1, axis2=2)
+    is_sounding = powers > np.finfo(np.float64).eps * powers.max(1, keepdims=True)
+    scale = (np.where(is_sounding, powers, np.inf) ** -0.5)[:, None, :, None]
+    among = (among * scale * scale.mT).reshape(problems, taps * size, size)
+    with_targets = (with_targets * scale).reshape(problems, taps * size, targets)
 
     # A predictor has a block for each delay. The backward one grows to the left, since each order delays it.
-    forward, backward = np.zeros((2, size, taps * size))
-    forward[:, :size] = backward[:, -size:] = np.eye(size)
-    forward_error = backward_error = among[:size] + LOADING * np.eye(size)
-    energy = np.zeros(with_targets.shape[1])
+    forward, backward = np.zeros((2, problems, size, taps * size))
+    forward[..., :size] = backward[..., -size:] = np.eye(size)
+    forward_error = backward_error = among[:, :size] + LOADING * np.eye(size)
+    energy = np.zeros((problems, targets))
     for order in range(taps):
         length = (order + 1) * size
-        ahead, behind = forward[:, :length], backward[:, backward.shape[1] - length :]
+        ahead, behind = forward[..., :length], backward[..., -length:]
         if order:
-            mismatch = behind @ among[:length]
-            forward_gain = np.linalg.solve(backward_error, mismatch).T
-            backward_gain = np.linalg.solve(forward_error, mismatch.T).T
+            mismatch = behind @ among[:, :length]
+            forward_gain = np.linalg.solve(backward_error, mismatch).mT
+            backward_gain = np.linalg.solve(forward_error, mismatch.mT).mT
             ahead[:], behind[:] = ahead - forward_gain @ behind, behind - backward_gain @ ahead
             forward_error = forward_error - forward_gain @ mismatch
-            backward_error = backward_error - backward_gain @ mismatch.T
-        along = behind @ with_targets[:length]
-        energy += np.sum(along * np.linalg.solve(backward_error, along), axis=0)
+            backward_error = backward_error - backward_gain @ mismatch.mT
+        along = behind @ with_targets[:, :length]
+        energy += np.sum(along * np.linalg.solve(backward_error, along), axis=1)
     return energy

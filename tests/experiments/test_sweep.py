@@ -1,0 +1,194 @@
+import shutil
+import sys
+from html.parser import HTMLParser
+from xml.etree import ElementTree
+
+import numpy as np
+import pytest
+
+import isscodec
+from isscodec.dsp.audio import ArraySignal, ArrayStems
+from isscodec.experiments.sweep import running
+from isscodec.experiments.sweep.masking import OracleMask, WithRemainder
+from tests.experiments.catalogue import FRAMES, InProcess, rows, save_dataset, save_song, stems
+from tests.songs import RATE, sdr
+
+MARKUP, FORMULA = "<b id=injected>$x$", "=1+1"
+QUICK = ("--no-mos", "--method", "paper")
+
+
+@pytest.fixture(scope="module")
+def swept(tmp_path_factory):
+    """The default methods, on a song with awkward names and a silent stem."""
+    pytest.importorskip("matplotlib")
+    pytest.importorskip("zimtohrli")
+    folder, bass = tmp_path_factory.mktemp("sweep"), stems()["bass"]
+    save_song(folder / "songs" / MARKUP, bass=None, lead=None, rest=0 * bass, **{FORMULA: bass})
+    running.sweep(folder / "songs", folder / "out", running.Plan([], [0.01, 8, 16]), InProcess())
+    return folder
+
+
+@pytest.fixture
+def sweep(tmp_path, command, monkeypatch):
+    """With no plots, which take longer than the trials."""
+    monkeypatch.setitem(sys.modules, "matplotlib", None)
+    save_dataset(tmp_path / "songs", "one")
+    return lambda *options: command("sweep", tmp_path / "songs", "-o", tmp_path / "out", *options)
+
+
+def chosen(folder, **cells):
+    return [row for row in rows(folder) if cells.items() <= row.items()]
+
+
+def mean_sdr(folder, method):
+    return np.mean([float(row["sdr"]) for row in chosen(folder, method=method)])
+
+
+class Page(HTMLParser):
+    def __init__(self, path):
+        super().__init__()
+        self.tags, self.text = [], ""
+        self.feed(path.read_text(encoding="utf-8"))
+
+    def handle_starttag(self, tag, attributes):
+        self.tags.append((tag, dict(attributes)))
+
+    def handle_data(self, text):
+        self.text += text
+
+
+def test_there_is_a_row_for_each_stem_method_and_rate(swept):
+    table = rows(swept / "out")
+    assert len({(row["stem"], row["method"], row["target_kbps"]) for row in table}) == len(table) == 3 * (4 * 3 + 1)
+    assert {row["method"] for row in table} == {"hybrid", "parametric", "opus", "opus+mix", "oracle"}
+    assert {row["stem"] for row in table} == {f"'{FORMULA}", "drums", "rest"}
+    assert {(row["status"], row["sdr"]) for row in chosen(swept / "out", target_kbps="0.01")} == {("unreachable", "")}
+    assert {row["status"] for row in chosen(swept / "out", stem="rest", target_kbps="16")} == {"silent"}
+    for row in chosen(swept / "out", stem="drums", target_kbps="16"):
+        assert 0.9 * 16 < float(row["kbps"]) <= 16
+        assert 2 < float(row["mos"]) <= 5
+
+
+def test_a_row_is_what_the_library_gives(swept):
+    song = swept / "songs" / MARKUP
+    side = isscodec.encode(song, kbps=3 * 16)
+    (row,) = chosen(swept / "out", stem="drums", method="hybrid", target_kbps="16")
+    assert (int(row["bytes"]), row["kbps"]) == (len(side), f"{8 * len(side) / 1000 / (FRAMES / RATE) / 3:.3f}")
+    decoded = isscodec.decode(song / "mixture.wav", side=side)
+    assert float(row["sdr"]) == pytest.approx(sdr(stems()["drums"], decoded["drums"]), abs=1e-3)
+
+
+def test_opus_is_in_time_and_gains_from_the_mix(swept):
+    alone, helped = (
+        float(chosen(swept / "out", stem=f"'{FORMULA}", method=method, target_kbps="16")[0]["sdr"])
+        for method in ("opus", "opus+mix")
+    )
+    assert 10 < alone < helped
+
+
+def test_the_report_stands_alone_and_names_stay_text(swept):
+    page = Page(swept / "out" / "report.html")
+    assert all(text in page.text for text in (MARKUP, "Bjøntegaard", "zimtohrli", np.__version__, "unreachable"))
+    assert f"'{FORMULA}" not in page.text
+    assert not {"b", "script", "link"} & {tag for tag, _ in page.tags}
+    assert [attributes["src"][:5] for _, attributes in page.tags if "src" in attributes] == ["data:"]
+    for name in ("sdr", "mos", "quality"):
+        assert ElementTree.parse(swept / "out" / f"{name}.svg").getroot().tag.endswith("svg")
+        assert (swept / "out" / f"{name}.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_redrawing_needs_only_the_table_as_a_spreadsheet_saves_it(swept, tmp_path, command):
+    text = (swept / "out" / "results.csv").read_text(encoding="utf-8-sig")
+    (tmp_path / "results.csv").write_text(text.replace(",", ";").replace(".", ","), encoding="cp1252")
+    assert command("sweep", "--redraw", "-o", tmp_path)[0] == 0
+    assert (tmp_path / "quality.svg").read_bytes() == (swept / "out" / "quality.svg").read_bytes()
+    (tmp_path / "results.csv").write_text(text.replace(",16,", ",many,", 1), encoding="utf-8")
+    assert "cannot be read" in command("sweep", "--redraw", "-o", tmp_path)[2]
+
+
+def test_without_the_extras_it_says_what_to_install(sweep, tmp_path, monkeypatch):
+    monkeypatch.setitem(sys.modules, "zimtohrli", None)
+    status, _, err = sweep("--method", "paper")
+    assert (status, [row["mos"] for row in rows(tmp_path / "out")]) == (0, [""] * 3)
+    for text in (err, Page(tmp_path / "out" / "report.html").text):
+        assert "isscodec[plot]" in text
+        assert "isscodec[mos]" in text
+
+
+def test_only_new_trials_are_run(sweep, tmp_path, monkeypatch):
+    parametric = ("--no-mos", "--method", "parametric", "--rates")
+    assert "Ran 1 trial, and kept 0" in sweep(*parametric, "8")[1]
+    assert "Ran 1 trial, and kept 1" in sweep(*parametric, "8.0,1e5")[1]
+    assert {row["status"] for row in chosen(tmp_path / "out", target_kbps="100000")} == {"saturated"}
+    save_song(tmp_path / "songs" / "one", 1)
+    assert "Ran 1 trial," in sweep(*parametric, "8")[1]
+    assert len(rows(tmp_path / "out")) == 3
+    for record in (tmp_path / "out" / ".sweep").glob("*.json"):
+        record.write_bytes(record.read_bytes()[:100])
+    assert "Ran 1 trial," in sweep(*parametric, "8")[1]
+    monkeypatch.setattr("isscodec.experiments.sweep.trial.source_digest", lambda package: "edited")
+    assert "Ran 1 trial," in sweep(*parametric, "8")[1]
+
+
+def test_methods_on_request(sweep, tmp_path):
+    methods = ("paper", "paper:step=6,bands=4", "paper:filter=wiener", "oracle", "oracle:mix=mp3@16", "2df", "score")
+    assert sweep("--no-mos", *(f"--method={method}" for method in (*methods, "nmf")))[0] == 0
+    out = tmp_path / "out"
+    assert mean_sdr(out, "paper:bands=4,step=6") < mean_sdr(out, "paper") < mean_sdr(out, "paper:filter=wiener")
+    assert 3 < mean_sdr(out, "oracle:mix=mp3@16") < mean_sdr(out, "oracle")
+    assert [(row["stem"], row["bytes"]) for row in chosen(out, method="2df")] == [
+        ("harmonic", "0"),
+        ("percussive", "0"),
+    ]
+    assert [row["status"] for row in chosen(out, method="nmf")] == ["ok"] * 3
+    assert {row["status"] for row in chosen(out, method="score")} == {"unsuited"}
+
+
+@pytest.mark.parametrize(
+    ("method", "message"),
+    [
+        ("vorbis", "choose among"),
+        ("hybrid,opus", "repeat --method"),
+        ("hybrid:bands=3", "no option 'bands'"),
+        ("hybrid:filter=wiener", "names no filter"),
+        ("hybrid:mix=mp3", "mp3@192"),
+        ("opus:mix=mp3@192", "does not use the mix"),
+        ("nmf:sources=0", "cannot take"),
+        ("oracle:bands", "is no setting"),
+    ],
+)
+def test_a_bad_method_is_refused_before_any_work(sweep, tmp_path, method, message):
+    assert message in sweep("--method", method)[2]
+    assert not (tmp_path / "out").exists()
+
+
+def test_a_bad_song_is_reported_once_and_the_rest_are_measured(sweep, tmp_path):
+    (shutil.copytree(tmp_path / "songs" / "one", tmp_path / "songs" / "bad") / "bass.wav").write_text("not audio")
+    status, _, err = sweep(*QUICK, "--method", "oracle")
+    assert (status, err.count("bass.wav")) == (1, 1)
+    assert {(row["song"], row["status"]) for row in rows(tmp_path / "out")} == {("bad", "failed"), ("one", "ok")}
+    assert "Trials failed on bad" in Page(tmp_path / "out" / "report.html").text
+
+
+def test_a_mastered_mix_is_scored_against_the_fitted_stems(sweep, tmp_path):
+    sweep(*QUICK)
+    exact = mean_sdr(tmp_path / "out", "paper")
+    save_song(tmp_path / "songs" / "one", mix=None, mixture=0.5 * sum(stems().values()))
+    assert "scored as fitted" in sweep(*QUICK)[2]
+    assert mean_sdr(tmp_path / "out", "paper") == pytest.approx(exact, abs=0.3)
+
+
+def test_results_that_no_sweep_wrote_need_force(sweep, tmp_path):
+    (tmp_path / "out").mkdir()
+    (tmp_path / "out" / "results.csv").write_text("mine")
+    assert [sweep(*QUICK)[0], sweep(*QUICK)[0], (tmp_path / "out" / "results.csv").read_text()] == [1, 1, "mine"]
+    assert sweep(*QUICK, "--force")[0] == 0
+
+
+@pytest.mark.parametrize("kind", [OracleMask, WithRemainder])
+def test_masked_stems_sum_to_the_mix_wherever_a_span_starts(kind):
+    truth = np.stack(list(stems().values()))
+    masked = kind(ArrayStems(0.8 * truth, RATE, tuple(stems())), ArraySignal(truth.sum(0), RATE))
+    whole = masked.read(0, FRAMES)
+    np.testing.assert_allclose(whole.sum(0), truth.sum(0), atol=1e-5)
+    np.testing.assert_allclose(masked.read(5001, 9000), whole[:, 5001:9000], atol=1e-6)
