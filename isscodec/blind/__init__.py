@@ -23,7 +23,7 @@ METHODS = {
     "se": ("hpss.continuity", "SquaredError"),
     "idiv": ("hpss.continuity", "IDivergence"),
     "ig": ("hpss.gaussian", "InverseGamma"),
-    "mhpss": ("hpss.gaussian", "Multichannel"),
+    "mhpss": ("hpss.multichannel", "Multichannel"),
     "nmf": ("nmf.separation", "Nmf"),
     "ase": ("score.ase", "Ase"),
     "score": ("score.informed", "Informed"),

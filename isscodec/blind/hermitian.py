@@ -13,6 +13,8 @@ Matrices = NDArray[np.floating]  # (4, ...)
 Scalars = NDArray[np.floating]  # (...)
 Vectors = NDArray[np.complexfloating]  # (2, ...)
 
+STEREO = 2  # the channels that a matrix relates
+
 
 def outer(x: Vectors) -> Matrices:
     """x xᴴ."""
@@ -40,11 +42,6 @@ def trace_of_product(a: Matrices, b: Matrices) -> Scalars:
     return a[0] * b[0] + a[1] * b[1] + 2 * (a[2] * b[2] + a[3] * b[3])
 
 
-def sandwich(a: Matrices, b: Matrices) -> Matrices:
-    """A B A, by the theorem of Cayley and Hamilton."""
-    return trace_of_product(a, b) * a - determinant(a) * adjugate(b)
-
-
 def times(a: Matrices, x: Vectors) -> Vectors:
     """A x."""
     cross = a[2] + 1j * a[3]
@@ -54,15 +51,3 @@ def times(a: Matrices, x: Vectors) -> Vectors:
 def loaded(a: Matrices, amount: Scalars | float) -> Matrices:
     """A plus `amount` times the identity."""
     return np.concatenate([a[:2] + amount, a[2:]])
-
-
-def solve_quadratic(q: Matrices, b: Scalars | float, d: Matrices) -> Matrices:
-    """The positive definite R with R Q⁻¹ R + b R = D, for positive definite Q and D.
-
-    R Q⁻¹ is (√N - b) / 2 with N = b² + 4 D Q⁻¹. The root of a 2×2 matrix is (N + s) / t, where
-    s² = det N and t² = tr N + 2 s. So R is a weighted sum of Q and D.
-    """
-    ratio_trace, ratio_determinant = trace_of_product(d, inverse(q)), determinant(d) / determinant(q)
-    s = np.sqrt(b**4 + 4 * b**2 * ratio_trace + 16 * ratio_determinant)
-    t = np.sqrt(2 * b**2 + 4 * ratio_trace + 2 * s)
-    return np.maximum((b**2 + s) / t - b, 0) / 2 * q + 2 / t * d  # only rounding can make the weight negative

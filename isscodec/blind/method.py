@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import os
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, fields
 from numbers import Integral, Real
 from pathlib import Path
@@ -57,8 +57,9 @@ class _Number(Parameter):
     def parse(self, value: object) -> float | None:
         if isinstance(value, bool) or not isinstance(value, str | (Integral if self.is_whole else Real)):
             return None
+        convert: Callable[[Any], float] = int if self.is_whole else float
         try:
-            parsed = int(value) if self.is_whole else float(value)
+            parsed = convert(value)
         except (ValueError, OverflowError):
             parsed = math.nan
         return parsed if self.low <= parsed <= self.high else None

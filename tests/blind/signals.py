@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from isscodec.blind import open_separation
+from isscodec.blind import hermitian, open_separation
 from isscodec.dsp.audio import ArraySignal
 
 RATE = 8000
@@ -49,3 +49,9 @@ def as_matrices(planes):
     """Hermitian matrices, from (4, ...) to the (..., 2, 2) of numpy.linalg."""
     cross = planes[2] + 1j * planes[3]
     return np.moveaxis(np.array([[planes[0], cross], [cross.conj(), planes[1]]]), (0, 1), (-2, -1))
+
+
+def positive_definite(seed, *shape):
+    """Random matrices of shape (4, *shape)."""
+    real, imaginary = np.random.default_rng(seed).standard_normal((2, 2, *shape, 3))
+    return hermitian.outer(real + 1j * imaginary).sum(axis=-1)

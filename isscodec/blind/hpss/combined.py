@@ -2,7 +2,8 @@
 
 A drum sounds much the same at each hit, while the errors of the cues change with the notes around it.
 So a few spectra are fitted to the guessed drums and more to the guessed rest, and then all of them
-together to the mix. Their ratio outweighs the guess in the final mask.
+together to the mix. Their ratio outweighs the guess in the final mask, which in stereo steers
+a 2×2 Wiener filter.
 """
 
 from __future__ import annotations
@@ -19,6 +20,7 @@ from isscodec.blind.hpss.cues import QUIET, Cues
 from isscodec.blind.masks import Grid
 from isscodec.blind.method import number, whole
 from isscodec.blind.separation import Chunking
+from isscodec.blind.spatial import unmixed
 from isscodec.dsp.audio import Samples
 from isscodec.dsp.stft import Stft, power
 
@@ -29,7 +31,7 @@ DRUM_SPECTRA, NOTE_SPECTRA = 6, 20  # a kit, and the notes and chords of a few b
 DRUM_RANGE = (85, 11_000)  # Hz; where the first and the last drum's spectrum start out
 DRUM_LEAKAGE = 0.01  # lets each of them grow anywhere
 SEPARATE_ITERATIONS = 8  # few, so that each model takes up only what is typical of its part
-GUESS_WEIGHT, MODEL_WEIGHT = 0.3, 0.9
+GUESS_WEIGHT, MODEL_WEIGHT = 0.2, 1.1
 NEPERS_PER_DECIBEL = np.log(10) / 10  # of a ratio of powers
 
 
@@ -39,7 +41,7 @@ class Hpss(HarmonicPercussive):
 
     name = "hpss"
     bias: float = number(0, -30, 30, "decibels in favour of the percussive part")
-    iterations: int = whole(10, 0, 100, "updates that fit both parts to the mix; 0 keeps the first guess")
+    iterations: int = whole(15, 0, 100, "updates that fit both parts to the mix; 0 keeps the first guess")
 
     @property
     def chunking(self) -> Chunking:
@@ -59,8 +61,9 @@ class Hpss(HarmonicPercussive):
             frequencies = bands.centres * samplerate / stft.size
             modelled = self._modelled_log_odds(observed, expit(log_odds), frequencies)
             log_odds = GUESS_WEIGHT * log_odds + MODEL_WEIGHT * modelled
-        spectra *= bands.spread(expit(log_odds + np.float32(self.bias * NEPERS_PER_DECIBEL)))
-        return with_the_rest(samples, stft.inverse(spectra, len(samples)))
+        log_odds += self.bias * NEPERS_PER_DECIBEL
+        percussive = next(unmixed(spectra, expit([log_odds, -log_odds]), bands))
+        return with_the_rest(samples, stft.inverse(percussive, len(samples)))
 
     def _modelled_log_odds(self, observed: Grid, guess: Grid, frequencies: np.ndarray) -> Grid:
         """`guess` is the percussive share of each cell of `observed`."""
@@ -74,8 +77,9 @@ class Hpss(HarmonicPercussive):
 
 def _across_the_spectrum(drums: Grid, frequencies: np.ndarray) -> Grid:
     """First spectra for the drums, which differ in register: overlapping parts of their mean spectrum."""
-    centres, spacing = np.linspace(*np.log(DRUM_RANGE), DRUM_SPECTRA, retstep=True)
-    distances = (np.log(frequencies + DRUM_RANGE[0] / 2) - centres[:, None]) / spacing
+    lowest, highest = DRUM_RANGE
+    centres, spacing = np.linspace(np.log(lowest), np.log(highest), DRUM_SPECTRA, retstep=True)
+    distances = (np.log(frequencies + lowest / 2) - centres[:, None]) / spacing
     return drums.mean(axis=0) * (np.exp(-(distances**2) / 2) + DRUM_LEAKAGE)
 
 

@@ -22,6 +22,7 @@ from isscodec.blind.nmf.features import Rows
 from isscodec.blind.nmf.grouping import KMeans
 from isscodec.blind.nmf.survey import Survey, amplitudes
 from isscodec.blind.separation import Chunking, Separation
+from isscodec.blind.spatial import unmixed
 from isscodec.dsp.audio import Progress, Samples, Signal
 from isscodec.dsp.stft import Stft, power
 from isscodec.dsp.threads import ordered_map
@@ -140,5 +141,8 @@ class _Sources(Separation):
         spectra = self._stft.forward(levelled)
         observed = amplitudes(self._bands.pool(power(spectra)))
         masks = np.mean([dictionary.masks(observed, self._settings) for dictionary in self._dictionaries], axis=0)
-        sources = [self._stft.inverse(self._bands.spread(mask) * spectra, len(samples)) for mask in masks]
-        return np.stack(sources) * np.float32(level)
+        sources = np.empty((len(masks), *samples.shape), np.float32)
+        for source, image in zip(sources[:-1], unmixed(spectra, masks, self._bands), strict=False):
+            source[:] = self._stft.inverse(image, len(samples)) * np.float32(level)
+        sources[-1] = samples - sources[:-1].sum(axis=0)  # the sum is exact, however the filter rounds
+        return sources

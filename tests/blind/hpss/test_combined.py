@@ -31,6 +31,14 @@ def test_opposite_channels_separate_as_equal_ones_do():
     assert sdr(separate(mix, "hpss") * [1, -1], separate(mix * [1, -1], "hpss")) > 80
 
 
+def test_parts_that_are_panned_apart_separate_better():
+    def quality(apart):
+        drums = panned(PERCUSSIVE, 45 + apart)
+        return sdr(drums, separate(panned(HARMONIC, 45 - apart) + drums, "hpss")[1])
+
+    assert quality(apart=15) > quality(apart=0) + 3
+
+
 def test_bias_moves_sound_to_the_percussive_part():
     energies = [separate(HARMONIC + PERCUSSIVE, "hpss", bias=bias)[1].var() for bias in (-10, 0, 10)]
     assert energies[0] < energies[1] < energies[2]
