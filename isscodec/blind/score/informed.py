@@ -10,11 +10,12 @@ import numpy as np
 from isscodec.blind.masks import TINY, Grid, at_unit_level
 from isscodec.blind.method import Method, choice, file, number, whole
 from isscodec.blind.score.alignment import TIMINGS, performed_notes
+from isscodec.blind.score.envelopes import LEAD, sounding_until
 from isscodec.blind.score.filtering import filtered
 from isscodec.blind.score.grid import Axes, chunking, with_skirts
-from isscodec.blind.score.noisy import DRUM_TAIL, Noises
-from isscodec.blind.score.pitched import LEAD, TAIL, PitchedNotes
-from isscodec.blind.score.placement import learnt_covariances
+from isscodec.blind.score.noisy import Noises
+from isscodec.blind.score.pitched import PitchedNotes
+from isscodec.blind.score.placement import learnt_covariances, widened
 from isscodec.blind.separation import Separation
 from isscodec.dsp.audio import Progress, Samples, Signal
 from isscodec.dsp.stft import Stft, power
@@ -51,8 +52,7 @@ class _Parts(Separation):
 
     def _separate(self, samples: Samples, start: int) -> Samples:
         axes = Axes.of(self.stft, self.samplerate, start, self.stft.steps(len(samples)))
-        ends = np.where(self.notes["drum"], self.notes["start"] + DRUM_TAIL, self.notes["end"] + TAIL)
-        notes = self.notes[np.unique(axes.steps_between(self.notes["start"] - LEAD, ends)[0])]
+        notes = self.notes[np.unique(axes.steps_between(self.notes["start"] - LEAD, sounding_until(self.notes))[0])]
         stems = self._silence(len(samples))
         if not len(notes) or not samples.any():  # nothing tells whose sound this is
             stems[:] = samples / len(stems)
@@ -66,6 +66,7 @@ class _Parts(Separation):
         covariances = None
         if self.channels == 2:
             covariances = learnt_covariances(modelled, powers, self.stft.frequencies(self.samplerate))
+            covariances = widened(covariances, modelled, powers)
         stems[playing] = filtered(self.stft, spectra, with_skirts(powers), covariances, len(samples))
         stems *= level
         return stems

@@ -1,4 +1,4 @@
-"""What has no pitch: the breath or bow of each part, and each drum."""
+"""What has no pitch: each drum, and the breath or bow of each part."""
 
 from __future__ import annotations
 
@@ -6,62 +6,96 @@ import numpy as np
 from scipy.special import expit
 
 from isscodec.blind.masks import TINY, Grid
+from isscodec.blind.score.envelopes import LEAD, Factor, first_envelope, phases, sounding_until
 from isscodec.blind.score.grid import Axes
-from isscodec.blind.score.pitched import ATTACK, LEAD, RELEASE, TAIL
+from isscodec.blind.score.partials import totals
 from isscodec.media.midi import Notes
 
 BAND_KNEE, BAND_WIDTH = 150.0, 0.16  # bands are evenly spaced in log(1 + frequency / knee)
 RESTING_NOISE = 0.03  # of a part's noise while it plays
-DRUM_DECAY = 0.1  # seconds: the time constant that a hit starts from
+DRUM_ATTACK, DRUM_DECAY = 0.03, 0.1  # seconds: the time constants that a hit starts from
 RINGING = 0.02  # of a hit, all through its tail, so that a cymbal can be learnt
-DRUM_TAIL = 1.0  # seconds
+PHASE_PRIOR, HIT_PRIOR, RESONANCE_PRIOR = 0.02, 1.0, 0.1  # see Factor
 
 
 class Noises:
-    """Smooth spectra, each with a level over time. A drum's level is learnt; a part's follows its notes."""
+    """A spectrum and a level over time for each part, and then for each drum.
+
+    A part's noise is smooth and follows its notes; with more freedom it would take the drums' sound.
+    The hits of one drum share an envelope and a spectrum, which may have resonances.
+    """
 
     def __init__(self, notes: Notes, parts: int, axes: Axes, recording: Grid) -> None:
         position = np.log1p(axes.frequencies / BAND_KNEE) / BAND_WIDTH
         self.bands = np.maximum(1 - np.abs(position - np.arange(position[-1] + 1)[:, None]), 0).astype(np.float32)
+        pitched, hits = notes[~notes["drum"]], notes[notes["drum"]]
 
-        hits = notes[notes["drum"]]
+        note, step = axes.steps_between(pitched["start"] - LEAD, sounding_until(pitched))
+        self.playing = np.full((parts, axes.steps), RESTING_NOISE)
+        np.add.at(self.playing, (pitched["part"][note], step), first_envelope(pitched[note], axes.times[step]))
+
         drums, drum = np.unique([hits["part"], hits["pitch"]], axis=1, return_inverse=True)
-        self.owners = np.concatenate([np.arange(parts), drums[0].astype(int)])
-        self.levels = np.zeros((len(self.owners), axes.steps), np.float32)
-        self.levels[:parts] = RESTING_NOISE
-        self._add_notes(notes[~notes["drum"]], axes)
-        self._add_hits(hits, parts + drum.ravel(), axes)
+        self.by_part = np.concatenate([np.arange(parts), drums[0]]) == np.arange(parts)[:, None]
+        hit, self.step = axes.steps_between(hits["start"] - LEAD, sounding_until(hits))
+        self.noise, played, times = parts + drum.ravel()[hit], hits[hit], axes.times[self.step]
+        age = times - played["start"]
+        self.gain = expit(age / DRUM_ATTACK) * (np.exp(-np.maximum(age, 0) / DRUM_DECAY) + RINGING)
+        self.gain_factors = [Factor(phases(self.noise, played, times), PHASE_PRIOR), Factor(hit, HIT_PRIOR)]
 
-        floor = self.bands @ np.median(recording, axis=0) / (self.bands.sum(1) + TINY)
-        self.spectra = np.tile(floor + TINY, (len(self.owners), 1)).astype(np.float32)
-        self.spectra[:parts] /= 2 * parts
-        self.parts = parts
+        self.in_bands = np.tile(self._band_means(np.median(recording, axis=0)) + TINY, (self.by_part.shape[1], 1))
+        self.in_bands[:parts] /= 2 * parts
+        self.resonances = np.ones((len(self.in_bands), axes.bins), np.float32)
 
     def magnitudes(self) -> Grid:
         """(parts, steps, bins)."""
-        in_bands = np.zeros((self.parts, self.levels.shape[1], len(self.bands)), np.float32)
-        for owner, level, spectrum in zip(self.owners, self.levels, self.spectra, strict=True):
-            in_bands[owner] += np.outer(level, spectrum)
-        return in_bands @ self.bands
+        levels, spectra = self._levels(), self._spectra()
+        return np.array([levels[own].T @ spectra[own] for own in self.by_part])
 
     def learn(self, misfit: Grid, weights: Grid) -> None:
-        heard, drawn = (weights * misfit) @ self.bands.T, weights @ self.bands.T
-        for noise, owner in enumerate(self.owners):
-            level, spectrum = self.levels[noise], self.spectra[noise]
-            change = np.ones_like(level)
-            if noise >= self.parts:
-                change = (heard[owner] @ spectrum + TINY) / (drawn[owner] @ spectrum + TINY)
-            spectrum *= (level @ heard[owner] + TINY) / ((level * change) @ drawn[owner] + TINY)
-            level *= change
+        excess = weights * misfit
+        heard = self._over_steps(excess)
+        if len(self.gain):
+            self._learn_gains(self._over_bins(excess), self._over_bins(weights))
+        self._learn_spectra(heard, self._over_steps(weights))
 
-    def _add_notes(self, notes: Notes, axes: Axes) -> None:
-        note, step = axes.steps_between(notes["start"] - LEAD, notes["end"] + TAIL)
-        played, times = notes[note], axes.times[step]
-        envelope = expit((times - played["start"]) / ATTACK) * expit((played["end"] - times) / RELEASE)
-        np.add.at(self.levels, (played["part"], step), envelope)
+    def _learn_gains(self, heard: Grid, drawn: Grid) -> None:
+        heard_of_hits = heard[self.noise, self.step] * self.gain
+        for factor in self.gain_factors:
+            self.gain *= factor.update(heard_of_hits, drawn[self.noise, self.step] * self.gain)
 
-    def _add_hits(self, hits: Notes, noises: np.ndarray, axes: Axes) -> None:
-        hit, step = axes.steps_between(hits["start"] - LEAD, hits["start"] + DRUM_TAIL)
-        age = axes.times[step] - hits["start"][hit]
-        envelope = expit(age / ATTACK) * (np.exp(-np.maximum(age, 0) / DRUM_DECAY) + RINGING)
-        np.add.at(self.levels, (noises[hit], step), envelope / envelope.max(initial=TINY))
+    def _learn_spectra(self, heard: Grid, drawn: Grid) -> None:
+        heard = heard * self._spectra()
+        self.in_bands *= (heard @ self.bands.T + TINY) / ((drawn * self._spectra()) @ self.bands.T + TINY)
+        drums = slice(len(self.playing), None)
+        smooth = drawn[drums] * (self.in_bands[drums] @ self.bands)
+        strength = RESONANCE_PRIOR * self._band_means(smooth) @ self.bands + TINY
+        self.resonances[drums] = (heard[drums] + strength) / (smooth + strength)
+
+    def _levels(self) -> Grid:
+        """(noises, steps)."""
+        noises, steps = len(self.in_bands), self.playing.shape[1]
+        levels = totals(self.noise * steps + self.step, self.gain, noises * steps).reshape(noises, steps)
+        levels[: len(self.playing)] = self.playing
+        return levels.astype(np.float32)
+
+    def _spectra(self) -> Grid:
+        """(noises, bins)."""
+        return self.in_bands @ self.bands * self.resonances
+
+    def _over_steps(self, cells: Grid) -> Grid:
+        """(parts, steps, bins) -> (noises, bins), weighted by each noise's level."""
+        return self._products(self._levels(), cells)
+
+    def _over_bins(self, cells: Grid) -> Grid:
+        """(parts, steps, bins) -> (noises, steps), weighted by each noise's spectrum."""
+        return self._products(self._spectra(), cells.swapaxes(1, 2))
+
+    def _products(self, rows: Grid, matrices: Grid) -> Grid:
+        """Each noise's row times its part's matrix."""
+        products = np.empty((len(rows), matrices.shape[2]), np.float32)
+        for own, matrix in zip(self.by_part, matrices, strict=True):
+            products[own] = rows[own] @ matrix
+        return products
+
+    def _band_means(self, bins: Grid) -> Grid:
+        return bins @ self.bands.T / (self.bands.sum(1) + np.float32(TINY))

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from isscodec.blind.masks import Grid
-from isscodec.dsp.jit import inlined, kernel
+from isscodec.dsp.jit import step, tight
 
 Indices = NDArray[np.int64]
 Values = NDArray[np.float64]
@@ -66,7 +66,7 @@ def evidence(tones: Tones, misfit: Grid, weights: Grid) -> tuple[Evidence, Evide
     return Evidence(*by_tone.T), Evidence(*np.moveaxis(by_partial, -1, 0))
 
 
-@inlined
+@step
 def _partial(tones: Tones, tone: int, harmonic: int) -> tuple[float, float, float]:
     """Its centre and its reach in bins, and its height, which falls as it widens."""
     key = tones.key[tone]
@@ -75,7 +75,7 @@ def _partial(tones: Tones, tone: int, harmonic: int) -> tuple[float, float, floa
     return centre, reach, tones.gain[tone] * tones.timbres[key, harmonic] * STEADY_REACH / reach
 
 
-@kernel
+@tight
 def _draw(tones: Tones, magnitudes: Grid) -> None:
     bins = magnitudes.shape[2]
     for tone in range(len(tones.gain)):
@@ -85,10 +85,10 @@ def _draw(tones: Tones, magnitudes: Grid) -> None:
             if centre >= bins:
                 break
             for cell in range(max(int(centre - reach + 1), 0), min(int(centre + reach + 1), bins)):
-                row[cell] += height * (1 - ((cell - centre) / reach) ** 2) ** 4
+                row[cell] += height * (1 - ((cell - centre) * (1 / reach)) ** 2) ** 4
 
 
-@kernel
+@tight
 def _gather(tones: Tones, misfit: Grid, weights: Grid, by_tone: Values, by_partial: Values) -> None:
     bins = misfit.shape[1]
     for tone in range(len(tones.gain)):
@@ -99,13 +99,13 @@ def _gather(tones: Tones, misfit: Grid, weights: Grid, by_tone: Values, by_parti
                 break
             modelled = excess = lean = skirts = 0.0
             for cell in range(max(int(centre - reach + 1), 0), min(int(centre + reach + 1), bins)):
-                offset = (cell - centre) / reach
+                offset = (cell - centre) * (1 / reach)
                 value = height * (1 - offset**2) ** 4 * weight_row[cell]
                 error = value * (misfit_row[cell] - 1)
                 modelled += value
                 excess += error
                 lean += error * offset
-                skirts += error * (offset**2 / PEAK_VARIANCE - 1)
+                skirts += error * (offset**2 * (1 / PEAK_VARIANCE) - 1)
             heard, leverage = modelled + excess, centre / reach  # high, narrow partials tell the pitch best
             sums = (heard, modelled, lean * leverage, skirts * leverage**2, heard * leverage**2)
             for statistic in range(STATISTICS):

@@ -3,24 +3,21 @@
 from __future__ import annotations
 
 import numpy as np
-from scipy.special import expit
 
 from isscodec.blind.masks import TINY, Grid
 from isscodec.blind.score import partials
+from isscodec.blind.score.envelopes import LEAD, Factor, first_envelope, phases, sounding_until
 from isscodec.blind.score.grid import Axes
-from isscodec.blind.score.partials import Evidence, Indices, Tones, Values, totals
+from isscodec.blind.score.partials import Evidence, Tones, Values, totals
 from isscodec.blind.score.semitones import hertz
 from isscodec.media.midi import Notes
 
 HARMONICS = np.arange(1, 49)
-LEAD, TAIL = 0.15, 0.4  # seconds for which a note may sound before its start and after its end
-ATTACK, RELEASE = 0.04, 0.06  # seconds: the time constants of the envelope that a note starts from
-FAINTEST = 0.002  # of that envelope; a gain of zero could never grow
 DULLING = 3000.0  # hertz, above which the first guess at a timbre falls faster than 1 / harmonic number
 FORMANTS_PER_OCTAVE = 3
 
-# How firmly each kind of factor is held at one, against the evidence that one of its entries has on average.
-PART_PRIOR, NOTE_PRIOR, STEP_PRIOR = 1e-6, 0.1, 0.3
+# How firmly each kind of factor is held at one.
+PART_PRIOR, PHASE_PRIOR, NOTE_PRIOR, STEP_PRIOR = 1e-6, 0.1, 0.1, 0.5
 HARMONIC_PRIOR, FORMANT_PRIOR, KEY_PRIOR = 0.1, 0.1, 0.3
 
 PITCH_RANGE = 1.04  # either way from the written pitch: two thirds of a semitone
@@ -28,22 +25,6 @@ FIRST_SPREAD, NARROWING = 0.024, 0.8  # partials start wide, to catch a note tha
 SPREADS = (0.001, 0.04)
 WHOLE_NOTE_ROUNDS, NARROWING_ROUNDS = 3, 5  # the first rounds, in which a note has one pitch, and all one spread
 MOST_STRETCH = 1e-3  # of partial h by a factor of 1 + stretch * h²; a piano's top octaves reach this
-
-
-class _Factor:
-    """A multiplier that entries with the same index share, under a gamma prior whose mode is one."""
-
-    def __init__(self, index: Indices, prior: float) -> None:
-        self.index, self.prior = index, prior
-        self.values = np.ones(index.max() + 1)
-
-    def update(self, heard: Values, drawn: Values) -> Values:
-        """Learn from each entry's evidence, and return the change for each entry."""
-        heard, drawn = totals(self.index, heard), totals(self.index, drawn)
-        strength = self.prior * drawn.sum() / max(np.count_nonzero(drawn), 1) + TINY
-        change = (heard + strength) / (drawn + strength * self.values)
-        self.values *= change
-        return change[self.index]
 
 
 class PitchedNotes:
@@ -56,9 +37,9 @@ class PitchedNotes:
     def __init__(self, notes: Notes, axes: Axes) -> None:
         """Each of `notes` must reach into the grid, by its lead or tail at least."""
         self.axes, self.rounds = axes, 0
-        self.note, step = axes.steps_between(notes["start"] - LEAD, notes["end"] + TAIL)
+        self.note, step = axes.steps_between(notes["start"] - LEAD, sounding_until(notes))
         played, times = notes[self.note], axes.times[step]
-        self.envelope = expit((times - played["start"]) / ATTACK) * expit((played["end"] - times) / RELEASE) + FAINTEST
+        self.envelope = first_envelope(played, times)
         self.written = hertz(played["pitch"]) / axes.bin_hertz
 
         tuning = np.angle(np.exp(2j * np.pi * notes["pitch"]).sum()) / (2 * np.pi)
@@ -76,12 +57,16 @@ class PitchedNotes:
         )
         self.stretch = np.zeros(len(part))
         self.own_gain = np.ones(len(step))
-        self.gain_factors = [_Factor(self.tones.part, PART_PRIOR), _Factor(self.note, NOTE_PRIOR)]
+        self.gain_factors = [
+            Factor(self.tones.part, PART_PRIOR),
+            Factor(phases(self.tones.part, played, times), PHASE_PRIOR),
+            Factor(self.note, NOTE_PRIOR),
+        ]
         formant = (FORMANTS_PER_OCTAVE * np.log2(frequencies / frequencies.min())).astype(int)
         self.timbre_factors = [
-            _Factor(part * len(HARMONICS) + HARMONICS - 1, HARMONIC_PRIOR),
-            _Factor(part * (formant.max() + 1) + formant, FORMANT_PRIOR),
-            _Factor(np.arange(frequencies.size).reshape(frequencies.shape), KEY_PRIOR),
+            Factor(part * len(HARMONICS) + HARMONICS - 1, HARMONIC_PRIOR),
+            Factor(part * (formant.max() + 1) + formant, FORMANT_PRIOR),
+            Factor(np.arange(frequencies.size).reshape(frequencies.shape), KEY_PRIOR),
         ]
 
     def magnitudes(self, parts: int) -> Grid:

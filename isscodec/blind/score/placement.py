@@ -10,7 +10,7 @@ from scipy import fft, ndimage
 
 from isscodec.blind import hermitian
 from isscodec.blind.hermitian import Matrices
-from isscodec.blind.masks import TINY, Grid
+from isscodec.blind.masks import TINY, Grid, shares
 from isscodec.dsp.stft import Spectra, power
 
 Values = NDArray[np.float64]
@@ -22,8 +22,10 @@ LEAST_DIFFUSE = 1e-5  # keeps a covariance invertible
 
 OWNED_SHARE = 0.6  # of a cell's power, from which it tells of a part's place
 QUIETEST_CELL = 0.5  # of the mean magnitude
-ROOM_DIFFUSE = 0.05  # a smaller diffuse share is mostly leakage from other parts, and is discounted
+ROOM_DIFFUSE = 0.03  # a smaller diffuse share is mostly leakage from other parts, and is discounted
 ROOM_PRIOR = 0.005  # the pull of a part's placement on its covariance in one bin, over the squared diffuse share
+DOUBTS = np.geomspace(LEAST_DIFFUSE, 0.1, 17)  # diffuse shares that may be added to every part
+TESTED_CELLS = 4000
 
 
 @dataclass(frozen=True)
@@ -107,6 +109,29 @@ def learnt_covariances(spectra: Spectra, powers: Grid, frequencies: Values) -> M
             (local + strength * overall) / (hermitian.trace(local) + strength), LEAST_DIFFUSE
         )
     return covariances
+
+
+def widened(covariances: Matrices, spectra: Spectra, powers: Grid) -> Matrices:
+    """`covariances` with the least doubt added under which `spectra` are no surprise.
+
+    Between parts that stand close together, the Wiener filter amplifies whatever comes from another
+    direction, such as a studio's reverberation. Whitened by a model that allows for all of it, a
+    cell has a mean power of one in each channel.
+    """
+    step, cell = np.unravel_index(quantiles(power(spectra).sum(0).ravel(), TESTED_CELLS), powers.shape[1:])
+    heard = hermitian.outer(spectra[:, step, cell].astype(complex))
+    heard /= hermitian.trace(heard) + TINY
+    expected = np.einsum("pc,pmc->mc", shares(powers[:, step, cell]), covariances[..., cell])
+    for doubt in (0, *DOUBTS):
+        if hermitian.trace_of_product(hermitian.inverse(hermitian.loaded(expected, doubt)), heard).mean() <= 2:
+            break
+    return np.array([hermitian.loaded(covariance, doubt) for covariance in covariances])
+
+
+def quantiles(weights: Values, count: int) -> NDArray[np.int64]:
+    """`count` indices, each as frequent as its weight: a sample that does not depend on chance."""
+    totals = np.cumsum(weights, dtype=float)
+    return np.searchsorted(totals, (np.arange(count) + 0.5) / count * totals[-1])
 
 
 def _by_bin(planes: Values, cell: NDArray[np.int64], bins: int) -> Values:

@@ -12,7 +12,7 @@ from isscodec.blind import hermitian
 from isscodec.blind.hermitian import Matrices
 from isscodec.blind.masks import TINY
 from isscodec.blind.score.grid import Axes
-from isscodec.blind.score.placement import Cells, Placement, Values, fitted_placement
+from isscodec.blind.score.placement import Cells, Placement, fitted_placement, quantiles
 from isscodec.dsp.stft import Spectra, power
 
 NOBODY = -1
@@ -30,7 +30,7 @@ def salient_cells(passages: Iterable[tuple[Axes, Spectra]]) -> Cells:
         vectors = spectra[..., -len(frequencies) :].reshape(2, -1).astype(complex)
         magnitude = np.sqrt(power(vectors).sum(0))
         if magnitude.any():
-            chosen = _quantiles(magnitude, CELLS_A_PASSAGE)
+            chosen = quantiles(magnitude, CELLS_A_PASSAGE)
             outers.append(hermitian.outer(vectors[:, chosen] / magnitude[chosen]))
             chosen_frequencies.append(frequencies[chosen % len(frequencies)])
             weights.append(np.full(len(chosen), np.sqrt(magnitude.sum())))
@@ -46,7 +46,7 @@ def mixing_parameters(cells: Cells, sources: int) -> list[Placement]:
     that no earlier source explains. Unlike a histogram, this needs no bins, and counts a cell whose
     phase has wrapped.
     """
-    proposers = cells[_quantiles(cells.weight, CANDIDATES)]
+    proposers = cells[quantiles(cells.weight, CANDIDATES)]
     angles = np.arctan2(np.sqrt(proposers.outer[1]), np.sqrt(proposers.outer[0]))
     delays = np.angle(proposers.cross) / (2 * np.pi * proposers.frequency)
     proposals = [Placement(angle, delay) for angle, delay in zip(angles, delays, strict=True)]
@@ -80,9 +80,3 @@ def owners(spectra: Spectra, covariances: Matrices, tolerance: float) -> NDArray
 def _support(cells: Cells, placement: Placement, widening: float = 1) -> NDArray[np.float32]:
     squared_sine = 1 - hermitian.trace_of_product(placement.covariance(cells.frequency), cells.outer)
     return np.exp(-squared_sine / (widening * NEAR) ** 2).astype(np.float32)
-
-
-def _quantiles(weights: Values, count: int) -> NDArray[np.int64]:
-    """`count` indices, each as frequent as its weight: a sample that does not depend on chance."""
-    totals = np.cumsum(weights)
-    return np.searchsorted(totals, (np.arange(count) + 0.5) / count * totals[-1])
