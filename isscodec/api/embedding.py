@@ -5,7 +5,7 @@ from __future__ import annotations
 from contextlib import closing
 from pathlib import Path
 
-from isscodec.api.arrays import AnyPath
+from isscodec.api.arrays import AnyPath, is_path
 from isscodec.api.side import Side, open_side
 from isscodec.codec.damage import Damage, damage_clause, time_spans
 from isscodec.codec.decoder import block_decoder, decode_copy
@@ -21,11 +21,14 @@ def embed(mix: AnyPath, side: Side, output: AnyPath, *, force: bool = False) -> 
     The audio data and tags stay as they are, and side information that was there is replaced.
     `side` must be intact, and must belong to this mix.
     """
-    reader, side_path = open_side(side)
-    with closing(reader), output_file(output, force=force, inputs=filter(None, [mix, side_path])) as draft:
+    inputs = [mix, side] if is_path(side) else [mix]
+    with (
+        open_audio(mix) as copy,
+        closing(open_side(side).reader) as reader,
+        output_file(output, force=force, inputs=inputs) as draft,
+    ):
         flaw, lost = reader.flaw(), time_spans(reader.lost_blocks(), reader.header.shape)
         if flaw or lost:
             raise SideInfoError(f"{reader.label} {damage_clause(flaw, lost)}; get a new copy.")
-        with open_audio(mix) as copy:  # finding the master in it refuses another song
-            decode_copy(copy, reader, block_decoder(reader), Damage(reader, conceal=False)).close()
+        decode_copy(copy, reader, block_decoder(reader), Damage(reader, conceal=False)).close()  # refuses another song
         carriers.embed(Path(mix), reader.whole(), draft)

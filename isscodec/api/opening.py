@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Literal, TypedDict
 
 from isscodec.api.arrays import AnyPath, Audio, is_path, open_signal
-from isscodec.api.side import Side, describe, find_side, is_side_file, open_side
+from isscodec.api.side import Side, describe, find_side, open_side
 from isscodec.api.song import Origin, Song
 from isscodec.blind import method_named, open_separation
 from isscodec.codec.damage import Damage
@@ -65,8 +65,6 @@ def open(
     _check_options(filter, fallback)
     with _closed_on_failure() as resources:
         path = Path(mix) if is_path(mix) else None
-        if path is not None and is_side_file(path):
-            raise InputError(f"{path} is side information, which holds no audio; name the mix first, and then this.")
         signal = resources.enter_context(open_signal(mix, samplerate, "the mix"))
         found = None if side is None else open_side(side)
         if found is None and path is not None:

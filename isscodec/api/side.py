@@ -14,7 +14,7 @@ from isscodec.codec.decoder import block_decoder
 from isscodec.codec.rate import kbps_of
 from isscodec.container.profile import BlockDecoder
 from isscodec.container.reader import Reader
-from isscodec.container.schema import MAGIC, VERSION
+from isscodec.container.schema import VERSION
 from isscodec.errors import InputError, SideInfoError
 from isscodec.media import carriers
 from isscodec.media.formats.detect import format_of, open_input
@@ -107,11 +107,6 @@ def find_side(mix: Path) -> Found | None:
     beside = (mix.with_name(name + suffix) for name in names for suffix in (SUFFIX, SUFFIX.upper()))
     path = next((path for path in beside if path.is_file()), None)
     return _read(open_input(path), str(path), path) if path else None
-
-
-def is_side_file(path: Path) -> bool:
-    with open_input(path) as file:
-        return file.read(len(MAGIC)) == MAGIC
 
 
 def _is_audio(path: Path) -> bool:

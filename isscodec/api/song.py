@@ -14,14 +14,16 @@ from typing import Literal, Self
 
 from isscodec.api.arrays import AnyPath
 from isscodec.api.side import Info
-from isscodec.codec.damage import Damage, TimeSpan, clock
+from isscodec.clock import clock
+from isscodec.codec.damage import Damage, TimeSpan
 from isscodec.codec.remix import Names, Remix, indices_of
 from isscodec.codec.spans import Excerpt, StemExcerpt, piece_frames, read_whole
 from isscodec.dsp.audio import Progress, Samples, Signal, Stems
-from isscodec.errors import InputError
+from isscodec.errors import InputError, OutputError
 from isscodec.media import export, stem_file
 from isscodec.media.names import file_names
 from isscodec.media.outputs import output_file, output_files
+from isscodec.media.stem_folder import AUDIO_SUFFIXES
 from isscodec.media.tags import tags_of
 
 STEM_FORMATS = ("wav", "flac")
@@ -32,6 +34,19 @@ def check_audio_rate(output: AnyPath, kbps: float | None) -> None:
     if kbps is not None and Path(output).suffix.lower() not in LOSSY_SUFFIXES:
         raise InputError(
             f"{Path(output)} holds no lossy audio, so it has no bitrate to choose; leave --audio-rate out."
+        )
+
+
+def _check_stem_output(output: Path, format: str) -> None:
+    if format not in STEM_FORMATS:
+        raise InputError(f"Stems cannot be written as {format!r}; choose {' or '.join(STEM_FORMATS)}.")
+    if stem_file.is_stem_file_name(output):
+        if format != "wav":
+            raise InputError(f"{output} is a stem file, whose tracks are AAC; leave --format out, or name a folder.")
+    elif output.suffix.lower() in AUDIO_SUFFIXES and not output.exists():
+        raise OutputError(
+            f"{output} is named as one file, but each stem gets its own; "
+            "name a folder or a .stem.mp4 file, or write one stem with `remix --solo NAME`."
         )
 
 
@@ -166,8 +181,7 @@ class Song:
 
         An `output` that ends in .stem.mp4 or .stem.m4a becomes one Native Instruments stem file.
         """
-        if format not in STEM_FORMATS:
-            raise InputError(f"Stems cannot be written as {format!r}; choose {' or '.join(STEM_FORMATS)}.")
+        _check_stem_output(Path(output), format)
         stems, step = self._stem_excerpt(start, stop, only), piece_frames(self._stems)
         self._check_span(start, stop)
         if stem_file.is_stem_file_name(output):

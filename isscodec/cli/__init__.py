@@ -5,7 +5,7 @@ Each command lives in the module of its name, and imports the library only once 
 
 from __future__ import annotations
 
-import signal
+from difflib import get_close_matches
 from importlib import import_module
 from typing import NoReturn
 
@@ -38,7 +38,11 @@ class LazyGroup(click.Group):
         return list(COMMANDS)
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        return import_module(f"{__name__}.{cmd_name}").command if cmd_name in COMMANDS else None
+        if cmd_name in COMMANDS:
+            return import_module(f"{__name__}.{cmd_name}").command
+        if alike := get_close_matches(cmd_name, COMMANDS, n=1):
+            raise click.UsageError(f"No such command {cmd_name!r}. Did you mean {alike[0]!r}?", ctx)
+        return None
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         with formatter.section("Commands"):
@@ -67,7 +71,7 @@ def run(arguments: list[str] | None = None) -> int:
         return mistake.exit_code
     except click.Abort:
         say("Interrupted.")
-        return process.SIGNAL_EXIT_BASE + signal.SIGINT
+        return process.INTERRUPTED
     except IsscodecError as error:
         say(f"Error: {error}")
     except OSError as error:

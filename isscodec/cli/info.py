@@ -11,6 +11,7 @@ import click
 import isscodec
 from isscodec.cli import options
 from isscodec.cli.terminal import show_table, size_and_rate
+from isscodec.clock import clock
 
 
 @click.command("info")
@@ -28,8 +29,6 @@ def command(file: Path, as_json: bool) -> None:
 
 
 def _rows(info: isscodec.Info) -> list[tuple[str, str]]:
-    from isscodec.codec.damage import clock
-
     layout = "mono" if info.channels == 1 else "stereo"
     return [
         ("Source", info.source),

@@ -12,7 +12,19 @@ import click
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
-PATH = click.Path(path_type=Path, readable=False)  # the library says what is wrong with a path
+
+class _Path(click.Path):
+    """The library says what is wrong with a path, but for two that only a shell's user means otherwise."""
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        if value == "":  # an unset variable, which would stand for the current folder
+            self.fail("The name is empty; write . for the current folder.", param, ctx)
+        if value == "-":
+            self.fail("Pipes are not read or written; write a file's name.", param, ctx)
+        return super().convert(value, param, ctx)
+
+
+PATH = _Path(path_type=Path, readable=False)
 
 
 class Time(click.ParamType):

@@ -40,7 +40,8 @@ def size_and_rate(size: int, kbps: float, stems: int) -> str:
 
 class _Notices(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
-        say(("Warning: " if record.levelno >= logging.WARNING else "") + record.getMessage())
+        kind = "Error: " if record.levelno >= logging.ERROR else "Warning: " if record.levelno > logging.INFO else ""
+        say(kind + record.getMessage())
 
 
 @contextmanager

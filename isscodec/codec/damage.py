@@ -7,6 +7,7 @@ import math
 import threading
 from collections.abc import Iterable
 
+from isscodec.clock import clock
 from isscodec.container.profile import Shape
 from isscodec.container.reader import Reader
 from isscodec.errors import SideInfoError
@@ -16,12 +17,6 @@ MOST_SPANS_NAMED = 3
 log = logging.getLogger(__name__)
 
 TimeSpan = tuple[float, float]  # from and to, in seconds
-
-
-def clock(seconds: float) -> str:
-    """A time as M:SS.S."""
-    minutes, tenths = divmod(round(10 * seconds), 600)
-    return f"{minutes}:{tenths / 10:04.1f}"
 
 
 def time_spans(blocks: Iterable[int], shape: Shape, offset: float = 0.0) -> list[TimeSpan]:

@@ -63,10 +63,20 @@ class Remix(Signal):
         return remix
 
 
+def _by_stem(values: Mapping[str, float], names: tuple[str, ...]) -> Iterable[tuple[int, str, float]]:
+    """Each stem's index, the name that it was asked for by, and its value."""
+    if not isinstance(values, Mapping):
+        raise InputError(f"{values!r} names no stem; give a dict such as {{{names[0]!r}: -1}}.")
+    indices = indices_of(values, names)
+    if twice := [index for index in indices if indices.count(index) > 1]:
+        raise InputError(f"The stem {names[twice[0]]!r} is named twice; give it one value.")
+    return zip(indices, values, values.values(), strict=True)
+
+
 def _levels(names: tuple[str, ...], gains_db: Mapping[str, float]) -> np.ndarray:
     """(stems,)"""
     levels = np.ones(len(names))
-    for index, (name, gain) in zip(indices_of(gains_db, names), gains_db.items(), strict=True):
+    for index, name, gain in _by_stem(gains_db, names):
         if not isinstance(gain, Real) or not -math.inf <= float(gain) <= MOST_GAIN_DB:
             raise InputError(f"The gain of {name!r} is {gain!r}; give decibels from -inf to {MOST_GAIN_DB}.")
         levels[index] = 10 ** (float(gain) / 20)
@@ -76,7 +86,7 @@ def _levels(names: tuple[str, ...], gains_db: Mapping[str, float]) -> np.ndarray
 def _balances(names: tuple[str, ...], pans: Mapping[str, float], mix: Signal) -> np.ndarray:
     """(stems, channels). The channel that a stem moves away from fades, and the other stays."""
     balances = np.ones((len(names), mix.channels))
-    for index, (name, pan) in zip(indices_of(pans, names), pans.items(), strict=True):
+    for index, name, pan in _by_stem(pans, names):
         if not isinstance(pan, Real) or not -1 <= float(pan) <= 1:
             raise InputError(f"The pan of {name!r} is {pan!r}; give a number from -1 (left) to 1 (right).")
         if pan and mix.channels == 1:

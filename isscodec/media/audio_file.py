@@ -8,7 +8,7 @@ from pathlib import Path
 from isscodec.dsp.audio import Signal
 from isscodec.errors import InputError
 from isscodec.media.formats import riff
-from isscodec.media.formats.detect import format_of, opened
+from isscodec.media.formats.detect import format_of, is_side_information, opened
 from isscodec.media.limits import check_layout, check_length
 from isscodec.media.readers.pcm import open_wav
 
@@ -34,6 +34,8 @@ def open_audio(path: str | PathLike[str], *, track: int = 0, may_be_empty: bool 
 def _open(path: Path, track: int) -> Signal:
     """Try the readers that suit the format, the quickest first. Each imports its library only when its turn comes."""
     kind = format_of(path)
+    if kind == "other" and is_side_information(path):
+        raise InputError(f"{path} is side information, which holds no audio; name the song's mix in its place.")
     signal: Signal | None = None
     if kind == "wav":
         signal = open_wav(path)

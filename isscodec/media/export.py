@@ -13,13 +13,13 @@ from pathlib import Path
 
 import numpy as np
 
+from isscodec.clock import frame_clock
 from isscodec.dsp.audio import Progress, Samples, Signal, Stems
 from isscodec.dsp.resample import Resampled
 from isscodec.dsp.threads import ordered_map
 from isscodec.errors import InputError, OutputError
 from isscodec.media import tags
 from isscodec.media.formats.detect import Format
-from isscodec.media.limits import clock
 from isscodec.media.names import listing
 from isscodec.media.outputs import AnyPath
 from isscodec.media.writers import Writer
@@ -81,12 +81,14 @@ def _write(
         chunks = tags.wav_chunks(Path(tags_from)) if tags_from else b""
         return write_unclipped(audio, lambda: (WavWriter(path, audio, chunks) for path in paths), step, progress)
 
-    from isscodec.media.writers.encoded import EncodedWriter, samplerate_for
+    from isscodec.media.writers.encoded import EncodedWriter, bitrate_for, samplerate_for
 
     def open_writers() -> Iterator[Writer]:
         return (EncodedWriter(path, kind, stored, kbps=kbps, bits=bits) for path in paths)
 
     stored = at_samplerate(audio, samplerate_for(kind, audio.samplerate))
+    if kbps is not None and (nearest := bitrate_for(kind, stored, kbps)) != kbps:
+        log.info("The output has %d kbps, the nearest to %g that its format allows.", nearest, kbps)
     description = write_unclipped(stored, open_writers, step, progress)
     if tags_from:
         tags.copy_tags(Path(tags_from), paths[0])
@@ -117,7 +119,8 @@ def _write_pass(
             tracks = tracks / np.float32(divisor)
         peak = float(max(tracks.max(), -tracks.min()))
         if not math.isfinite(peak):
-            raise InputError(f"The output is too loud to store near {clock(start, audio.samplerate)}; lower the gains.")
+            time = frame_clock(start, audio.samplerate)
+            raise InputError(f"The output is too loud to store near {time}; lower the gains.")
         return tracks, peak
 
     starts, peak = range(0, audio.frames, step), 0.0

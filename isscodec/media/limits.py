@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
+from isscodec.clock import frame_clock
 from isscodec.dsp.audio import Signal
 from isscodec.errors import InputError
 
@@ -39,12 +40,6 @@ def check_values(signal: Signal, start: int, samples: NDArray[np.floating]) -> N
     frame, channel = np.argwhere(~(np.abs(samples) <= LARGEST_SAMPLE))[0]
     value = "NaN" if np.isnan(samples[frame, channel]) else f"{samples[frame, channel]:g}"
     raise InputError(
-        f"{signal.label} has a sample that is {value} at {clock(start + int(frame), signal.samplerate)}, "
+        f"{signal.label} has a sample that is {value} at {frame_clock(start + int(frame), signal.samplerate)}, "
         "as a faulty plug-in may leave; export it again."
     )
-
-
-def clock(frame: int, samplerate: int) -> str:
-    """A frame's time as a workstation shows it: 1:05.250."""
-    minutes, milliseconds = divmod(frame * 1000 // samplerate, 60_000)
-    return f"{minutes}:{milliseconds / 1000:06.3f}"

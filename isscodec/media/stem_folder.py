@@ -50,8 +50,8 @@ def audio_files(sources: Sequence[Path]) -> list[Path]:
     skipped: list[Path] = []
     for source in sources:
         if source.is_dir():
-            for entry in _entries(source):
-                (found if _named_as_audio(entry) else skipped).append(entry)
+            for entry in entries(source):
+                (found if named_as_audio(entry) else skipped).append(entry)
         elif source.suffix.lower() in AUDIO_SUFFIXES or format_of(source) != "other":
             found.append(source)
         else:
@@ -62,10 +62,10 @@ def audio_files(sources: Sequence[Path]) -> list[Path]:
         raise InputError(f"There are no stems in {listing(map(str, sources))}; {way_out}.")
     if skipped:
         log.info("Left out what is not an audio file: %s.", listing(path.name for path in skipped))
-    return found
+    return list(dict.fromkeys(found))
 
 
-def _entries(folder: Path) -> list[Path]:
+def entries(folder: Path) -> list[Path]:
     """What is not hidden, in the order in which a file manager shows it: "2" before "10"."""
 
     def order(path: Path) -> tuple[list[int | str], str]:
@@ -78,7 +78,7 @@ def _entries(folder: Path) -> list[Path]:
         raise InputError(f"{folder} cannot be read ({error.strerror}); check its permissions.") from error
 
 
-def _named_as_audio(path: Path) -> bool:
+def named_as_audio(path: Path) -> bool:
     if path.is_dir():
         return False
     if path.suffix:
@@ -112,7 +112,7 @@ def mix_track(path: Path) -> Track:
     if name.lower().endswith((_LEFT, _RIGHT)) and path.is_file():
         halves = {folded(f"{name[: -len(_LEFT)]}{side}{path.suffix}") for side in (_LEFT, _RIGHT)}
         return tracks_of(
-            [entry for entry in _entries(path.parent) if folded(stem_name(entry.name)) in halves] or [path]
+            [entry for entry in entries(path.parent) if folded(stem_name(entry.name)) in halves] or [path]
         )[0]
     return Track(name, (path,))
 
@@ -149,4 +149,6 @@ def choose_mix(tracks: Sequence[Track]) -> Track | None:
     if len(candidates) > 1:
         labels = listing(track.label for track in candidates)
         raise InputError(f"Each of {labels} could be the mix; choose one with --mix.")
+    if candidates and candidates[0].is_saved_sum:
+        log.info("The mix is %s, an earlier sum; delete it if the stems have changed since.", candidates[0].label)
     return candidates[0] if candidates else None

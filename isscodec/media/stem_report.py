@@ -9,8 +9,8 @@ from collections.abc import Iterable, Mapping
 
 import numpy as np
 
+from isscodec.clock import frame_clock
 from isscodec.dsp.audio import Signal
-from isscodec.media.limits import clock
 from isscodec.media.names import listing
 
 log = logging.getLogger(__name__)
@@ -52,7 +52,7 @@ def _report_lengths(stems: Mapping[str, Signal], song: Signal, what: str) -> Non
         if excess < 0:
             log.info("Padded %s with %s of silence, to the length of %s.", listing(names), amount, what)
         else:
-            end = clock(song.frames, song.samplerate)
+            end = frame_clock(song.frames, song.samplerate)
             log.info("Shortened %s by %s, since %s ends at %s.", listing(names), amount, what, end)
 
 

@@ -12,13 +12,14 @@ from typing import Self
 
 import numpy as np
 
+from isscodec.clock import TO_THE_MILLISECOND, clock
 from isscodec.dsp.audio import Samples, Signal
 from isscodec.dsp.resample import Resampled
 from isscodec.errors import InputError
 from isscodec.media import stem_file
 from isscodec.media.audio_file import open_audio, time_stamp
 from isscodec.media.carriers import is_carrier
-from isscodec.media.limits import MOST_STEMS, check_length, clock
+from isscodec.media.limits import MOST_STEMS, check_length
 from isscodec.media.names import listing
 from isscodec.media.outputs import AnyPath
 from isscodec.media.stem_folder import SUM_ENDING, Track, audio_files, check_distinct, choose_mix, mix_track, tracks_of
@@ -188,5 +189,5 @@ def _delays(tracks: Sequence[Track], master: Track | None) -> dict[str, float]:
     delays = {name: stamp - origin for name, stamp in stamps.items() if stamp != origin}
     for name, delay in delays.items():
         when = "after" if delay > 0 else "before"
-        log.info("By its time stamp, %s starts %s %s the song.", name, clock(round(abs(delay) * 1000), 1000), when)
+        log.info("By its time stamp, %s starts %s %s the song.", name, clock(abs(delay), TO_THE_MILLISECOND), when)
     return delays

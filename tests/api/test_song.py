@@ -72,6 +72,7 @@ def test_the_rules_of_a_remix(profile):
     [
         ({"mute": "voice"}, "no stem named 'voice'; choose from 'drums', 'bass', 'lead'"),
         ({"gains_db": {"bass": math.nan}}, "gain of 'bass'"),
+        ({"gains_db": -6}, "give a dict"),
         ({"pan": {"bass": 1.5}}, "pan of 'bass'"),
         ({"start": 7}, "ends at 0:06.0"),
         ({"start": -1}, "start is -1"),

@@ -46,7 +46,7 @@ def test_with_no_mix_the_sum_is_saved_and_is_no_stem_next_time(command):
     assert "Estimated SDR" in out
     assert "new.mixture.wav" in err
     assert_array_equal(load("stems/new.mixture.wav"), songs.mix())
-    command("encode", "stems", "-o", "stems/new.iss", "--force", *PAPER)
+    assert "an earlier sum" in command("encode", "stems", "-o", "stems/new.iss", "--force", *PAPER).err
     assert "blind" not in command("decode", "stems/new.mixture.wav", "-o", "out").err
     assert sorted(path.stem for path in Path("out").iterdir()) == sorted(songs.stems())
 
@@ -93,7 +93,7 @@ def test_a_carrier_among_the_stems_can_be_made_again_unless_it_is_the_mix(comman
 
 
 def test_a_stem_file_goes_out_and_comes_in_again(command):
-    command("decode", "song.flac", "-o", "song.stem.mp4")
+    command("decode", "song.flac", "-o", "song.stem.mp4", "--duration", 1)
     command("encode", "song.stem.mp4", "-o", "again.iss", *PAPER)
     assert isscodec.info("again.iss").names[:3] == tuple(songs.stems())
 
@@ -134,6 +134,9 @@ def test_names_stay_names_in_paths_and_on_the_terminal(command):
         ("decode song.flac -o stems", "already exists"),
         ("decode song.flac -o song.iss", "not a folder"),
         ("decode song.flac -o out --only voice", "no stem named 'voice'"),
+        ("decode song.flac -o bass.wav --only bass", "bass.wav is named as one file"),
+        ("decode song.flac -o new.stem.mp4 --format flac", "leave --format out"),
+        ("remix song.flac -o new.wav --gain bass=1 --gain Bass=2", "'bass' is named twice"),
         ("remix song.flac -o song.flac --force", "never overwritten"),
         ("remix song.flac -o new.xyz", "new.xyz names no format"),
         ("remix song.flac -o new.flac --audio-rate 96", "new.flac holds no lossy audio"),
@@ -143,6 +146,8 @@ def test_names_stay_names_in_paths_and_on_the_terminal(command):
         ("encode stems -o new/new.iss --rate 0.01", "lowest possible"),
         ("encode stems -o new.iss --mix other.flac", "not a mix of these stems"),
         ("encode stems -o new.flac --remainder rest", "Without a mix"),
+        ("encode stems -o new.iss --mix song.iss", "song.iss is side information"),
+        ("embed song.iss song.flac -o new.flac", "song.iss is side information"),
         ("embed other.flac song.iss -o new.flac", "other.flac"),
         ("embed song.flac bad.iss -o new.flac", "bad.iss is damaged"),
         ("embed song.flac song.iss -o new.mp3", "song.flac is FLAC"),
@@ -161,9 +166,23 @@ def test_a_mistake_gets_one_sentence_and_changes_nothing(command, line, words):
     assert files() == before
 
 
-@pytest.mark.parametrize("option", ["--gain=bass", "--gain=bass=loud", "--pan==1", "--start=1:x", "--start=-3"])
+@pytest.mark.parametrize("option", ["--gain=bass", "--gain=bass=loud", "--pan==1", "--start=1:x", "--start=-3", "-o-"])
 def test_a_malformed_value_shows_an_example(command, option):
     assert "write" in command("remix", "song.flac", "-o", "new.wav", option, status=2).err
+
+
+def test_an_empty_path_is_not_the_current_folder(command):
+    assert "empty" in command("decode", "song.flac", "-o", "", status=2).err
+
+
+def test_a_misspelt_command_gets_a_guess(command):
+    assert "Did you mean 'encode'?" in command("encdoe", status=2).err
+    assert "No such command" in command("xyz", status=2).err
+
+
+def test_a_bitrate_that_the_format_lacks_is_reported(command):
+    assert "160 kbps, the nearest to 999" in command("remix", "song.flac", "-o", "a.mp3", "--audio-rate", 999).err
+    assert command("remix", "song.flac", "-o", "b.mp3", "--audio-rate", 64).err == ""
 
 
 def test_ctrl_c_leaves_nothing(command, monkeypatch):
@@ -181,14 +200,49 @@ def test_ctrl_c_leaves_nothing(command, monkeypatch):
 
 
 @pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
-def test_being_terminated_leaves_nothing():
+@pytest.mark.parametrize(
+    ("number", "status"), [(signal.SIGTERM, 128 + signal.SIGTERM), (signal.SIGINT, -signal.SIGINT)]
+)
+def test_a_signal_leaves_nothing(number, status):
     script = (
-        "import os, signal; from isscodec.cli import main; from isscodec.media.writers.wav import WavWriter\n"
-        "WavWriter.finish = lambda self: os.kill(os.getpid(), signal.SIGTERM)\n"
-        "main(['decode', 'song.flac', '-o', 'out'])"
+        "import signal; from isscodec.cli import main; from isscodec.media.writers.wav import WavWriter\n"
+        "signal.signal(signal.SIGINT, signal.default_int_handler)\n"
+        f"WavWriter.finish = lambda self: signal.raise_signal({number})\n"
+        "main(['remix', 'song.flac', '-o', 'new/same.wav'])"
     )
     before = files()
-    assert subprocess.run([sys.executable, "-c", script], check=False).returncode == 128 + signal.SIGTERM
+    assert subprocess.run([sys.executable, "-c", script], check=False).returncode == status
+    assert files() == before
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs a POSIX shell")
+def test_a_command_works_with_its_streams_closed():
+    line = '"$0" -m isscodec remix song.flac -o same.wav >&- 2>&-'
+    subprocess.run(["sh", "-c", line, sys.executable], check=True)
+    assert_array_equal(load("same.wav"), songs.mix())
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs a limit on the size of files")
+@pytest.mark.parametrize(
+    "line",
+    [
+        *(f"remix song.flac -o new/a.{suffix}" for suffix in ("wav", "flac", "mp3", "m4a", "opus")),
+        "decode song.flac -o new/stems",
+        "embed song.flac song.iss -o new/a.flac",
+        "encode stems -o new/a.iss --profile parametric",
+    ],
+)
+def test_a_full_disk_leaves_nothing(command, line):
+    import resource
+
+    songs.decoded()  # compiles, and so writes numba's cache, before there is a limit
+    before, limits = files(), resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (20_000, limits[1]))
+    try:
+        err = command(*line.split(), status=1).err
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+    assert "cannot be written" in err
     assert files() == before
 
 

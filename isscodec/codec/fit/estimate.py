@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -35,6 +35,7 @@ HELD_OUT = 4  # one probe in this many is kept for that test
 class Estimate:
     filters: Filters
     explained_db: float
+    gains_db: dict[int, float] = field(default_factory=dict)  # of each sounding stem's own filter, by its index
 
 
 def estimate_filters(sources: Sources, master: Signal) -> Estimate:
@@ -60,7 +61,9 @@ def estimate_filters(sources: Sources, master: Signal) -> Estimate:
         own = seen.step(own, spacing).filters
     if not _is_clearly_better(tested.explained_db(own), tested.explained_db(each)):
         return common
-    return _Probes(sources, master, starts, span, apart=True).refined(own)
+    probes = _Probes(sources, master, starts, span, apart=True)
+    estimate = probes.refined(own)
+    return replace(estimate, gains_db=probes.gains_db(estimate.filters))
 
 
 def _is_clearly_better(own_db: float, common_db: float) -> bool:
@@ -116,6 +119,14 @@ class _Probes:
         for _, total, master in self._filtered(filters):
             wanted, left = wanted + energy(master), left + energy(master - self._gain(total, master) * total)
         return decibels(wanted, left)
+
+    def gains_db(self, filters: Filters) -> dict[int, float]:
+        before, after = np.zeros((2, len(filters)))
+        for start in self._starts:
+            dry = self._dry(*filters.input_span(start, start + self._span))
+            before += [energy(stem) for stem in dry]
+            after += [energy(stem) for stem in filters.apply(dry)]
+        return {int(index): decibels(after[index], before[index]) for index in np.flatnonzero(before)}
 
     def _gain(self, total: Samples, master: Samples) -> Samples:
         return fit_gain(total, master, knot_frames(self._master.samplerate))

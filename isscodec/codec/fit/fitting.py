@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from isscodec.codec.fit.fitted import FittedStems, within_dither
-from isscodec.codec.fit.report import BEST_DB, REMAINDER_ADVICE, FitReport, Tally, decibels
+from isscodec.codec.fit.report import BEST_DB, REMAINDER_ADVICE, FitReport, Tally, decibels, warn_of_absent_stems
 from isscodec.codec.fit.sources import Sources, StemSum, energy, probe_starts
 from isscodec.dsp.audio import Samples, Signal
 from isscodec.errors import InputError, WrongMixError
@@ -37,12 +37,12 @@ def fit_stems(stems: Mapping[str, Signal], master: Signal | None, *, remainder: 
     if (explained_db := glance.explained_db_if_exact(sources)) is not None:
         report = FitReport(True, explained_db)
     else:
-        sources, filters, report = _fit(sources, total, master, glance, keeps_remainder=remainder is not None)
+        sources, filters, report = _fit(names, sources, total, master, glance)
     return FittedStems(names, sources, master, filters, Tally(report, master, glance.level, warns=remainder is None))
 
 
 def _fit(
-    sources: Sources, total: Signal, master: Signal, glance: _Glance, *, keeps_remainder: bool
+    names: tuple[str, ...], sources: Sources, total: Signal, master: Signal, glance: _Glance
 ) -> tuple[Sources, Filters | None, FitReport]:
     """The stems at the master's delay, and their filters, unless the master was only moved or turned up or down."""
     # SciPy is slow to import, and an exact sum needs none of it.
@@ -55,8 +55,10 @@ def _fit(
     if (explained_db := glance.explained_db_if_exact(scaled)) is not None:
         return scaled, None, FitReport(False, explained_db, delay.frames)
     estimate = estimate_filters(sources, master)
+    keeps_remainder = len(names) > len(sources.stems)
     if estimate.explained_db < RELATED_DB and not (delay.certain and keeps_remainder):
         raise _refusal(master, estimate.explained_db, in_part=delay.certain)
+    warn_of_absent_stems({names[index]: gain for index, gain in estimate.gains_db.items()}, master)
     own_filters = len(estimate.filters) > 1
     return sources, estimate.filters, FitReport(False, estimate.explained_db, delay.frames, own_filters)
 

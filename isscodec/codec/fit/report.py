@@ -5,13 +5,17 @@ from __future__ import annotations
 import logging
 import math
 import threading
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from statistics import median_high
 
+from isscodec.clock import TO_THE_SECOND, clock
 from isscodec.dsp.audio import Signal
 
 BEST_DB = 150.0  # the precision of 32-bit samples
 POOR_DB = 15.0  # mastering chains leave less than this, even with a multiband compressor
 POOR_PASSAGE_DB = 9.0  # the same for one segment, against its own level or the song's if that is higher
+ABSENT_DB = 20.0  # a fader this far under the others is rare; the fit leaves a muted track 25 to 40 dB down
 REMAINDER_ADVICE = "If a stem is missing, add it, or keep what is left as a stem of its own with --remainder NAME."
 
 log = logging.getLogger(__name__)
@@ -22,6 +26,17 @@ def decibels(signal: float, error: float) -> float:
     if not (signal and error):
         return -BEST_DB if error else BEST_DB
     return min(10 * math.log10(signal / error), BEST_DB)
+
+
+def warn_of_absent_stems(gains_db: Mapping[str, float], master: Signal) -> None:
+    """A click or an unused take is fitted to almost nothing, and the rest then fit well."""
+    for name, gain_db in gains_db.items():
+        if (under_db := median_high(gains_db.values()) - gain_db) > ABSENT_DB:
+            log.warning(
+                "%s is hardly in %s, so it was turned down by %.0f dB more than the other stems; "
+                "if it is no part of the mix, leave it out.",
+                *(name, master.label, under_db),
+            )
 
 
 @dataclass(frozen=True)
@@ -73,8 +88,7 @@ class Tally:
         self.report = replace(self.report, exact=self._exact, explained_db=decibels(self._wanted, self._left))
         worst_db, start = self._worst
         if worst_db < POOR_PASSAGE_DB:
-            minutes, seconds = divmod(start // self._master.samplerate, 60)
-            self._warn(worst_db, f" near {minutes}:{seconds:02}")
+            self._warn(worst_db, f" near {clock(start // self._master.samplerate, TO_THE_SECOND)}")
         elif self.report.explained_db < POOR_DB:
             self._warn(self.report.explained_db, "")
 

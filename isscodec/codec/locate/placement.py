@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from statistics import median
 
+from isscodec.clock import TO_THE_SECOND, clock
 from isscodec.codec.locate.landmarks import Fingerprint, Landmark, checksum, spread
 from isscodec.codec.locate.match import Match, refine
 from isscodec.codec.locate.search import candidates
@@ -104,8 +105,8 @@ def _judge(copy: Signal, match: Match, gain: float) -> None:
     heard = [sighting for sighting in match.sightings if sighting.gain > gain / MOST_GAIN]
     differing = [sighting for sighting in heard if not sighting.agrees]
     if differing:
-        minutes, seconds = divmod(int(max(differing[0].landmark.start + match.delay, 0)), 60)
-        where = f"{copy.label} differs near {minutes}:{seconds:02} from the mix that the side information was made for"
+        time = clock(int(max(differing[0].landmark.start + match.delay, 0)), TO_THE_SECOND)
+        where = f"{copy.label} differs near {time} from the mix that the side information was made for"
         if len(match.agreeing) < LEAST_SHARE * len(heard):
             raise WrongMixError(f"{where}; it may be an edit or a remix. Give a copy of the mix that was encoded.")
         log.warning("%s, so the stems will be poor there.", where)

@@ -14,6 +14,7 @@ from isscodec.errors import InputError
 Format = Literal["wav", "flac", "mp3", "m4a", "opus", "vorbis", "aiff", "other"]
 
 ID3_HEADER_BYTES = 10
+_SIDE_INFORMATION = b"\x89ISS"
 _ID3_HAS_FOOTER = 0x10
 _OGG_FIRST_PACKET = 28  # a page header with one lacing value
 _LOOK_AHEAD_BYTES = 4096
@@ -43,6 +44,11 @@ def opened(path: Path) -> Iterator[tuple[BinaryIO, Format]]:
 def format_of(path: Path) -> Format:
     with opened(path) as (_, found):
         return found
+
+
+def is_side_information(path: Path) -> bool:
+    with open_input(path) as file:
+        return file.read(len(_SIDE_INFORMATION)) == _SIDE_INFORMATION
 
 
 def detect(file: BinaryIO) -> Format:

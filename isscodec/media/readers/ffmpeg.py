@@ -12,10 +12,12 @@ import av
 import numpy as np
 from av.container import InputContainer
 
+from isscodec.clock import frame_clock
 from isscodec.dsp.audio import Samples
 from isscodec.errors import InputError, OutputError
 from isscodec.media.formats import riff
-from isscodec.media.limits import check_layout, check_length, clock
+from isscodec.media.formats.detect import opened, skip_id3
+from isscodec.media.limits import check_layout, check_length
 from isscodec.media.readers.pcm import PcmSignal
 
 # Playlists and the like are left out: they would have FFmpeg open other files or addresses.
@@ -29,8 +31,12 @@ def not_audio(label: object) -> InputError:
 @contextmanager
 def open_track(path: Path, track: int) -> Iterator[tuple[InputContainer, av.AudioStream]]:
     """The file and its audio stream number `track`, with the other streams switched off."""
+    options, demuxer = {"format_whitelist": DEMUXERS}, None
+    with opened(path) as (file, kind):
+        if kind == "mp3":  # FFmpeg would turn private frames into text, which takes 0.1 s for each megabyte
+            options["skip_initial_bytes"], demuxer = str(skip_id3(file)), "mp3"
     try:
-        container = av.open(f"file:{path}", metadata_errors="replace", container_options={"format_whitelist": DEMUXERS})
+        container = av.open(f"file:{path}", format=demuxer, metadata_errors="replace", container_options=options)
     except (av.FFmpegError, ValueError) as error:
         raise not_audio(path) from error
     with container:
@@ -78,9 +84,8 @@ def _spool(container: InputContainer, stream: av.AudioStream, spool: BinaryIO, l
                 layout = frame.sample_rate, frame.layout.nb_channels
                 check_layout(label, *layout)
             elif layout != (frame.sample_rate, frame.layout.nb_channels):
-                raise InputError(
-                    f"{label} changes its sample rate or channels at {clock(frames, layout[0])}; convert it to WAV."
-                )
+                time = frame_clock(frames, layout[0])
+                raise InputError(f"{label} changes its sample rate or channels at {time}; convert it to WAV.")
             frames += frame.samples
             check_length(label, layout[0], frames)
             spool.write(to_samples(frame).astype("<f4", copy=False).tobytes())
@@ -88,7 +93,7 @@ def _spool(container: InputContainer, stream: av.AudioStream, spool: BinaryIO, l
         if layout is None:
             raise not_audio(label) from error
         raise InputError(
-            f"{label} is damaged or cut short near {clock(frames, layout[0])}; export or copy it again."
+            f"{label} is damaged or cut short near {frame_clock(frames, layout[0])}; export or copy it again."
         ) from error
     if layout is None:
         raise InputError(f"{label} holds no audio; export it again.")

@@ -9,11 +9,12 @@ from pathlib import Path
 
 import av
 
+from isscodec.clock import frame_clock
 from isscodec.dsp.audio import Samples
 from isscodec.dsp.tiles import TiledSignal
 from isscodec.errors import InputError
 from isscodec.media.formats.detect import Format, open_input, read_at
-from isscodec.media.limits import check_values, clock
+from isscodec.media.limits import check_values
 from isscodec.media.readers.ffmpeg import to_samples
 from isscodec.media.readers.packet_index import PacketIndex, index_mp3, index_mp4, index_ogg
 
@@ -66,7 +67,7 @@ class PacketSignal(TiledSignal):
     def _gather(self, frames: list[av.AudioFrame], gathered: av.AudioFifo, position: int) -> None:
         for frame in frames:
             if frame.sample_rate != self.samplerate or frame.layout.nb_channels != self.channels:
-                time = clock(max(position, 0), self.samplerate)
+                time = frame_clock(max(position, 0), self.samplerate)
                 raise InputError(f"{self.label} changes its sample rate or channels near {time}; convert it to WAV.")
             frame.pts = None
             gathered.write(frame)
@@ -81,7 +82,7 @@ class PacketSignal(TiledSignal):
 
     def _report_damage(self, position: int) -> None:
         """A player goes on past a bad packet of lossy audio. Lossless audio is exact, or it is refused."""
-        time = clock(position, self.samplerate)
+        time = frame_clock(position, self.samplerate)
         if self._index.decoding.codec == "alac":
             raise InputError(f"{self.label} is damaged near {time}; export or copy it again.")
         with self._lock:

@@ -9,11 +9,12 @@ from typing import BinaryIO
 
 import numpy as np
 
+from isscodec.clock import frame_clock
 from isscodec.dsp.audio import Samples, Signal
 from isscodec.errors import InputError
 from isscodec.media.formats import riff
 from isscodec.media.formats.detect import open_input
-from isscodec.media.limits import check_values, clock
+from isscodec.media.limits import check_values
 
 log = logging.getLogger(__name__)
 
@@ -64,5 +65,5 @@ def open_wav(path: Path) -> PcmSignal | None:
         return None
     signal = PcmSignal(open_input(path), str(path), layout, data.start, data.size)
     if data.cut_short:
-        log.warning("%s ends at %s, earlier than its header says.", path, clock(signal.frames, signal.samplerate))
+        log.warning("%s ends at %s, earlier than its header says.", path, frame_clock(signal.frames, signal.samplerate))
     return signal

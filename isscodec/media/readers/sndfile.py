@@ -8,11 +8,12 @@ from pathlib import Path
 
 import soundfile
 
+from isscodec.clock import frame_clock
 from isscodec.dsp.audio import Samples
 from isscodec.dsp.tiles import TiledSignal
 from isscodec.errors import InputError
 from isscodec.media.formats.detect import open_input, read_at, skip_id3
-from isscodec.media.limits import check_values, clock
+from isscodec.media.limits import check_values
 
 TILE_FRAMES = 1 << 15
 _UNKNOWN_LENGTH = 2**63 - 1
@@ -44,7 +45,7 @@ class SndfileSignal(TiledSignal):
 
     def _make_tile(self, start: int, stop: int) -> Samples:
         damaged = InputError(
-            f"{self.label} is damaged or cut short near {clock(start, self.samplerate)}; export or copy it again."
+            f"{self.label} is damaged or cut short near {frame_clock(start, self.samplerate)}; export or copy it again."
         )
         with self._lock:
             position, self._position = self._position, None  # unknown, should this read fail

@@ -55,7 +55,7 @@ def samplerate_for(kind: str, samplerate: int) -> int:
     return min(rate for rate in rates if rate > samplerate)
 
 
-def _bitrate(kind: str, audio: Spans, asked: float | None) -> int:
+def bitrate_for(kind: str, audio: Spans, asked: float | None) -> int:
     """The kbps nearest to those asked for that the format has at this sample rate."""
     if asked is not None and not 0 < asked < float("inf"):
         raise InputError(f"The bitrate is {asked}; give a number of kbps above zero.")
@@ -78,7 +78,7 @@ class EncodedWriter(Writer):
         codec = CODECS[kind]
         self._path, self._kind = path, kind
         self._bits = 0 if codec.stereo_kbps else bits
-        self._kbps = _bitrate(kind, audio, kbps) if codec.stereo_kbps else 0
+        self._kbps = bitrate_for(kind, audio, kbps) if codec.stereo_kbps else 0
         self.description = f"{bits}-bit {codec.title}" if self._bits else f"{codec.title} at {self._kbps} kbps"
         self._samplerate, self._layout = audio.samplerate, "mono" if audio.channels == 1 else "stereo"
         self._format = {16: "s16", 24: "s32", 0: "flt"}[self._bits]

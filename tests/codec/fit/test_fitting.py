@@ -67,13 +67,14 @@ def test_a_fade_between_the_glances_is_still_fitted():
     assert not report.exact and worst_sdr(truth, stems) > 50
 
 
-def test_raw_mono_tracks_get_their_own_faders_pans_and_filters():
+def test_raw_mono_tracks_get_their_own_faders_pans_and_filters(caplog):
     raw = tracks(6)[..., :1]
     truth = raw * np.array([[0.5, 0.5], [0.2, 1.5], [1.2, 0.7]])[:, None]
     truth[2] = equalised(truth[2:])[0]
     truth = limited(truth)
     stems, report = fit(raw, truth.sum(0))
     assert report.own_filters and worst_sdr(truth, stems) > 24
+    assert not caplog.records
 
 
 def test_stereo_stems_fit_a_mono_master():
@@ -106,6 +107,14 @@ def test_a_stem_that_is_missing_only_between_the_glances_is_warned_of_with_its_t
     master[round(12.2 * RATE) : round(13.2 * RATE)] += 2 * tracks(1, seed=1)[1]
     fit(tracks(20), master)
     assert "near 0:11" in caplog.text
+
+
+def test_a_stem_that_is_not_in_the_master_is_named_and_spoils_no_other(caplog):
+    truth = limited(equalised(tracks(6)[:2]))
+    stems, _ = fit(tracks(6), truth.sum(0))
+    (record,) = caplog.records
+    assert record.message.startswith("drums is hardly in master.wav")
+    assert worst_sdr(truth, stems[:2]) > 28
 
 
 def test_the_remainder_becomes_the_missing_stem(caplog):
