@@ -9,15 +9,22 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage
 
-from isscodec.blind.score.warping import Features, Path
-from isscodec.media.midi import Times
+from isscodec.blind.masks import TINY
+from isscodec.blind.score import semitones
+from isscodec.blind.score.warping import Features
+from isscodec.clock import TO_THE_SECOND, clock
+from isscodec.media.midi import Notes, Times
 
 log = logging.getLogger(__name__)
 
-# Correlations of chroma. A chorale and its own score give 0.65 to 0.75, and another's score 0.3 to 0.5.
-UNRELATED, DOUBTFUL = 0.4, 0.55
-PASSAGE_MISMATCH, PASSAGE_SECONDS = 0.35, 5.0
+# Correlations of chroma. A chorale gives about 0.75 with its own score, and 0.35 to 0.55 with another's.
+UNRELATED, DOUBTFUL = 0.4, 0.58
+PASSAGE_MISMATCH, PASSAGE_SECONDS = 0.36, 5.0
 PASSAGES_NAMED = 3
+
+CHECKED_PITCHES = (semitones.PITCHES >= 40) & (semitones.PITCHES < 90)  # lower blur together; higher are overtones
+EARLY, LATE = 0.1, 0.3  # seconds before and after a note, in which its sound is expected
+MOST_UNWRITTEN = 0.015  # of the power of held tones; a chorale has 0.001, and 0.03 if its score lacks an inner voice
 
 
 @dataclass(frozen=True)
@@ -27,17 +34,6 @@ class Agreement:
     correlations: NDArray[np.float32]
     times: Times  # in the recording
     step_seconds: float
-
-    @classmethod
-    def along(
-        cls, path: Path, written: Features, heard: Features, audible: NDArray[np.bool_], times: Times
-    ) -> Agreement:
-        """From two chromagrams. The points at which one of them only waits in silence do not count."""
-        row, column = path.T
-        advances = np.diff(path, axis=0, prepend=-1) > 0
-        counted = (advances[:, 0] & written[row].any(1)) | (advances[:, 1] & audible[column])
-        row, column = row[counted], column[counted]
-        return cls((written[row] * heard[column]).sum(1), times[column], times[1] - times[0])
 
     @property
     def overall(self) -> float:
@@ -55,9 +51,12 @@ class Agreement:
             passages.append((start, end))
         return passages
 
-    def warn(self, score: str, mix: str) -> None:
-        """Log a warning, unless the match is good throughout."""
-        places = [f"from {_clock(start)} to {_clock(end + 1)}" for start, end in self.mismatches()]
+    def warn(self, score: str, mix: str, unwritten: float) -> None:
+        """Log a warning, unless the match is good throughout. `unwritten` is from `unwritten_share`."""
+        places = [
+            f"from {clock(max(start, 0), TO_THE_SECOND)} to {clock(max(end, 0) + 1, TO_THE_SECOND)}"
+            for start, end in self.mismatches()
+        ]
         if len(places) > PASSAGES_NAMED:
             places[PASSAGES_NAMED:] = ["and elsewhere"]
         if places:
@@ -71,8 +70,25 @@ class Agreement:
             log.warning(
                 "%s matches %s only loosely, so the result may be poor; check that it has every part.", score, mix
             )
+        elif unwritten > MOST_UNWRITTEN:
+            log.warning(
+                "%s has notes that %s lacks, so the result may be poor; check that it has every part, "
+                "each in the octave in which it sounds.",
+                mix,
+                score,
+            )
 
 
-def _clock(seconds: float) -> str:
-    minutes, rest = divmod(int(seconds), 60)
-    return f"{minutes}:{rest:02}"
+def unwritten_share(heard: Features, notes: Notes, step_seconds: float) -> float:
+    """How much of the held tones in `heard` (steps, pitches) is no partial of `notes`.
+
+    Chroma hardly shows a missing part, which mostly doubles the others' pitch classes, or a wrong octave.
+    """
+    ringing = notes.copy()
+    ringing["start"] -= EARLY
+    ringing["end"] += LATE
+    expected = semitones.written_semitones(ringing, step_seconds, len(heard), hit_seconds=EARLY + LATE) > 0
+    unexpected = ~ndimage.maximum_filter1d(expected, 3, axis=1)  # a semitone either way
+    held = ndimage.minimum_filter1d(heard, 2, axis=0)
+    tones = (semitones.peaks(held) * (held >= ndimage.maximum_filter1d(held, 3, axis=1)) * CHECKED_PITCHES) ** 2
+    return float(tones[unexpected].sum() / (tones.sum() + TINY))

@@ -11,10 +11,11 @@ import logging
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import ndimage
 
 from isscodec.blind.score import semitones
-from isscodec.blind.score.agreement import UNRELATED, Agreement
+from isscodec.blind.score.agreement import DOUBTFUL, UNRELATED, Agreement, unwritten_share
 from isscodec.blind.score.timemap import TimeMap
 from isscodec.blind.score.warping import Features, Path, distances, pooled, unit, warp, warp_in_band
 from isscodec.dsp.audio import Progress, Signal
@@ -27,11 +28,14 @@ log = logging.getLogger(__name__)
 TIMINGS = ("align", "keep")
 LONGEST_MINUTES = 60  # the features of the whole recording are held in memory
 MARGIN = 1.0  # seconds of silence put round both; there the score absorbs whatever precedes or follows the music
-LONGEST_REST = 3.0  # seconds that a general pause counts for, as players seldom sit out empty bars
+LONGEST_REST = 1.0  # seconds that a pause counts for: players skip empty bars, and wait between movements
+HIT_RINGS = 0.5  # seconds for which a drum in the score accounts for sound in the recording
+LONGEST_WAIT = 8  # steps of the recording that one step of a drum solo can account for
 LOUD_PERCENTILE = 95
 SILENCE, AUDIBLE = 0.01, 0.05  # of the loud passages' magnitude
 
 CHROMA_SECONDS = 0.125
+FAINT_CHROMA = 0.05  # shorter vectors fade to silence
 ROUGH_POINTS, FINE_POINTS = 7, 3  # in the running regression
 ROUGH_PENALTY, FINE_PENALTY = 1.0, 0.25
 TRANSPOSITIONS = (0, -1, 1, -2, 2, -3, 3, -4, 4, -5, 5, 6)
@@ -70,29 +74,30 @@ def align(mix: Signal, score: Score, progress: Progress | None = None) -> Alignm
     shift = recording.transposition(even.moved(score.notes))
     notes = Alignment(even, shift).performed(score.notes)
 
-    written = recording.chroma_of(notes)
-    path = warp(written, recording.chroma, ROUGH_PENALTY)
-    rough = TimeMap.along(path, recording.pool * recording.step, ROUGH_POINTS)
-    agreement = recording.agreement(written, path)
+    path = warp(recording.chroma_of(notes), recording.chroma, ROUGH_PENALTY)
+    guiding = ~recording.drum_solos(notes)[path[:, 0]]  # drums have no chroma, so there the tempo is kept even
+    rough = TimeMap.along(path[guiding], recording.pool * recording.step, ROUGH_POINTS)
+    agreement = recording.agreement(notes, path)
     if agreement.overall < UNRELATED:
         raise InputError(
             f"{score.label} does not match {mix.label}; give the score of this music, with all its parts, "
             "and with the same repeats and cuts."
         )
-    agreement.warn(score.label, mix.label)
+    notes = rough.moved(notes)
+    agreement.warn(score.label, mix.label, recording.unwritten(notes))
 
-    whole = even.then(rough).then(recording.refinement(rough.moved(notes)))
-    return _announced(Alignment(whole.then(TimeMap.delay(-recording.margin)), recording.tuning + shift), score, mix)
+    whole = even.then(rough).then(recording.refinement(notes))
+    return _announced(Alignment(whole.then(recording.to_audio), recording.tuning + shift), score, mix)
 
 
 def as_timed(mix: Signal, score: Score, progress: Progress | None = None) -> Alignment:
     """For a score that is in the recording's time already: only the pitch is fitted. Warns of a mismatch."""
     recording = _Recording(mix, progress)
-    padding = TimeMap.delay(recording.margin)
-    shift = recording.transposition(padding.moved(score.notes))
-    written = recording.chroma_of(Alignment(padding, shift).performed(score.notes))
-    diagonal = np.arange(len(written))[:, None].repeat(2, axis=1)
-    recording.agreement(written, diagonal).warn(score.label, mix.label)
+    timing = recording.to_audio.inverse()
+    shift = recording.transposition(timing.moved(score.notes))
+    notes = Alignment(timing, shift).performed(score.notes)
+    diagonal = np.arange(len(recording.chroma))[:, None].repeat(2, axis=1)
+    recording.agreement(notes, diagonal).warn(score.label, mix.label, recording.unwritten(notes))
     return _announced(Alignment(TimeMap.delay(0), recording.tuning + shift), score, mix)
 
 
@@ -104,7 +109,10 @@ def _announced(alignment: Alignment, score: Score, mix: Signal) -> Alignment:
 
 
 class _Recording:
-    """A recording's features, and those of notes to compare with them. Its time starts a margin before the audio."""
+    """A recording's features, and those of notes to compare with them.
+
+    Their time starts a margin before the audio, and skips most of each long silence.
+    """
 
     def __init__(self, mix: Signal, progress: Progress | None) -> None:
         if mix.frames > 60 * LONGEST_MINUTES * mix.samplerate:
@@ -112,16 +120,18 @@ class _Recording:
         stft = Stft.lasting(semitones.FRAME_SECONDS, mix.samplerate)
         self.step = stft.hop / mix.samplerate
         self.pool, margin = round(CHROMA_SECONDS / self.step), round(MARGIN / self.step)
-        self.margin = margin * self.step
         self.tuning = semitones.tuning(mix)
         heard = semitones.heard_semitones(mix, stft, self.tuning, progress)
         if not heard.any():
             raise InputError(f"{mix.label} is silent, so no score matches it; give a recording of the piece.")
-        self.magnitudes = np.pad(_levelled(heard), ((margin, margin), (0, 0)))
+        sounding = _levelled(heard).max(1) > SILENCE
+        kept = np.flatnonzero(ndimage.maximum_filter1d(sounding, round(LONGEST_REST / self.step)))
+        self.to_audio = TimeMap(self.step * (margin + np.arange(len(kept))), self.step * kept)
+        self.magnitudes = np.pad(heard[kept], ((margin, margin), (0, 0)))
         self.chroma = _chroma(self.magnitudes, self.pool)
 
     def chroma_of(self, notes: Notes) -> Features:
-        return _chroma(self._magnitudes_of(notes), self.pool)
+        return _chroma(self._magnitudes_of(notes[~notes["drum"]]), self.pool)
 
     def transposition(self, notes: Notes) -> int:
         """The semitones to add to `notes`. This also settles a tuning that lies halfway between two keys."""
@@ -134,10 +144,28 @@ class _Recording:
 
         return min(TRANSPOSITIONS, key=cost)
 
-    def agreement(self, written: Features, path: Path) -> Agreement:
+    def drum_solos(self, notes: Notes) -> NDArray[np.bool_]:
+        """The steps of the chromagram in which only drums play."""
+        drums, pitched = (
+            semitones.written_semitones(notes[which], self.pool * self.step, len(self.chroma), HIT_RINGS).any(1)
+            for which in (notes["drum"], ~notes["drum"])
+        )
+        return drums & ~pitched
+
+    def agreement(self, notes: Notes, path: Path) -> Agreement:
+        """The points at which one side only waits in silence do not count, and drums alone prove nothing."""
+        written, (row, column) = self.chroma_of(notes), path.T
+        correlations = (written[row] * self.chroma[column]).sum(1)
+        solo = (self.drum_solos(notes) & (np.bincount(row) <= LONGEST_WAIT))[row]
+        correlations[solo] = DOUBTFUL
         audible = pooled(self.magnitudes.max(1), self.pool) > AUDIBLE * self.pool
-        times = np.arange(len(self.chroma)) * self.pool * self.step - self.margin
-        return Agreement.along(path, written, self.chroma, audible, times)
+        advances = np.diff(path, axis=0, prepend=-1) > 0
+        counted = solo | (advances[:, 0] & written[row].any(1)) | (advances[:, 1] & audible[column])
+        seconds = self.pool * self.step
+        return Agreement(correlations[counted], self.to_audio(seconds * column[counted]), seconds)
+
+    def unwritten(self, notes: Notes) -> float:
+        return unwritten_share(pooled(self.magnitudes, self.pool), notes, self.pool * self.step)
 
     def refinement(self, notes: Notes) -> TimeMap:
         """For `notes` that are roughly in place."""
@@ -171,8 +199,9 @@ def _even_tempo(notes: Notes, recording: _Recording) -> TimeMap:
 
 def _chroma(magnitudes: Features, pool: int) -> Features:
     """(steps / pool, 12), with no mean and of unit length. Silence is zero, equally far from every chord."""
-    chroma = pooled(magnitudes, pool).reshape(-1, len(semitones.PITCHES) // 12, 12).sum(1) / pool
-    return unit(chroma - chroma.mean(1, keepdims=True), floor=SILENCE)
+    tones = semitones.peaks(np.log1p(COMPRESSION * pooled(magnitudes, pool) / pool))
+    chroma = tones.reshape(-1, len(semitones.PITCHES) // 12, 12).sum(1)
+    return unit(chroma - chroma.mean(1, keepdims=True), floor=FAINT_CHROMA)
 
 
 def _detail(magnitudes: Features, step: float) -> Features:

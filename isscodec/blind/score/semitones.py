@@ -20,7 +20,12 @@ STEPS_AT_ONCE = 256
 TUNING_BAND = (200.0, 2500.0)  # hertz; lower partials are too close to measure, and higher ones drift sharp
 HARMONICS = np.arange(1, 9)  # of a rendered note, whose amplitudes fall as 1 / number
 SPEAKING = 0.015  # seconds until a note sounds; the gap also gives a repeated note its attack
-DRUM_LEVEL = 0.1  # of a hit in every semitone, against a note's fundamental
+HIT_SECONDS = 0.06
+# General MIDI's drums: the bass drums and low toms, and the cymbals and shakers. The rest cover all pitches.
+LOW_DRUMS, HIGH_DRUMS = (35, 36, 41, 43, 45), (42, 44, 46, 49, 51, 52, 53, 54, 55, 57, 59, 69, 70)
+# Their magnitudes against a note's fundamental: the rest, the low and the high.
+DRUM_SPECTRA = np.array([np.full(len(PITCHES), 0.1), 0.3 * (PITCHES < 48), 0.05 * (PITCHES >= 90)])
+PEAK_SPAN = 7  # semitones, over which the floor under a peak is taken
 
 
 def hertz(pitch: NDArray[np.floating]) -> NDArray[np.float64]:
@@ -82,12 +87,13 @@ def heard_semitones(mix: Signal, stft: Stft, tuning: float, progress: Progress |
     return heard
 
 
-def written_semitones(notes: Notes, step_seconds: float, steps: int) -> Features:
+def written_semitones(notes: Notes, step_seconds: float, steps: int, hit_seconds: float = HIT_SECONDS) -> Features:
     """(steps, pitches): roughly what `heard_semitones` gives for these notes, weighted by velocity and length."""
-    changes = np.zeros((steps + 2, 128 + 1))  # the last column is for drums
-    keys = np.where(notes["drum"], 128, np.clip(np.rint(notes["pitch"]), 0, 127)).astype(int)
+    changes = np.zeros((steps + 2, 128 + len(DRUM_SPECTRA)))
+    drums = 128 + np.isin(notes["pitch"], LOW_DRUMS) + 2 * np.isin(notes["pitch"], HIGH_DRUMS)
+    keys = np.where(notes["drum"], drums, np.clip(np.rint(notes["pitch"]), 0, 127)).astype(int)
     starts = notes["start"] + np.where(notes["drum"], 0, np.minimum(SPEAKING, (notes["end"] - notes["start"]) / 2))
-    ends = np.where(notes["drum"], starts + step_seconds, notes["end"])
+    ends = np.where(notes["drum"], starts + hit_seconds, notes["end"])
     for times, sign in ((starts, 1), (ends, -1)):
         step, fraction = np.divmod(np.clip(times / step_seconds + 0.5, 0, steps), 1)
         np.add.at(changes, (step.astype(int), keys), sign * notes["velocity"] * (1 - fraction))
@@ -97,8 +103,13 @@ def written_semitones(notes: Notes, step_seconds: float, steps: int) -> Features
     return np.sqrt(roll**2 @ _timbres() ** 2)
 
 
+def peaks(magnitudes: Features) -> Features:
+    """What stands out from the semitones around it: partials without the drums and noise under them."""
+    return np.maximum(magnitudes - ndimage.median_filter(magnitudes, (1, PEAK_SPAN)), 0)
+
+
 def _timbres() -> Features:
     """(keys and drums, pitches): the partials of each key."""
     partials = np.rint(np.arange(128)[:, None] + 12 * np.log2(HARMONICS))
     pitched = ((partials[..., None] == PITCHES) / HARMONICS[:, None]).sum(1)
-    return np.vstack([pitched, np.full(len(PITCHES), DRUM_LEVEL)]).astype(np.float32)
+    return np.vstack([pitched, DRUM_SPECTRA]).astype(np.float32)

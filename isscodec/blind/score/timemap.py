@@ -39,7 +39,9 @@ class TimeMap:
         moved["start"], moved["end"] = self(notes["start"]), self(notes["end"])
         return moved
 
+    def inverse(self) -> TimeMap:
+        return TimeMap(self.heard, self.written)
+
     def then(self, other: TimeMap) -> TimeMap:
-        inverse = TimeMap(self.heard, self.written)
-        written = np.union1d(self.written, inverse(other.written))
+        written = np.union1d(self.written, self.inverse()(other.written))
         return TimeMap(written, other(self(written)))
