@@ -15,10 +15,11 @@ log = logging.getLogger(__name__)
 
 
 def _compiled(function: Function, **options: object) -> Function:
+    options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
     try:
-        return cast(Function, numba.njit(function, nogil=True, error_model="numpy", cache=True, **options))
+        return cast(Function, numba.njit(function, cache=True, **options))
     except RuntimeError:  # no folder is writable, so each run compiles anew
-        return cast(Function, numba.njit(function, nogil=True, error_model="numpy", **options))
+        return cast(Function, numba.njit(function, **options))
 
 
 def kernel(function: Function) -> Function:

@@ -10,10 +10,11 @@ from isscodec.container.profile import BlockDecoder, BlockEncoder, Budget, Shape
 from isscodec.dsp.audio import Stems
 
 
-def encoder(stems: Stems, budget: Budget) -> BlockEncoder:
+def encoder(stems: Stems, budget: Budget, *, exact_mix: bool = False) -> BlockEncoder:
+    """`exact_mix` says that decoders will have the master itself, so that nothing is spent on bearing lossy copies."""
     from isscodec.hybrid.encoding.encoder import Encoder
 
-    return Encoder(stems, budget)
+    return Encoder(stems, budget, exact_mix)
 
 
 def decoder(shape: Shape, settings: bytes) -> BlockDecoder:

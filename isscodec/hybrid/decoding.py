@@ -66,9 +66,7 @@ class Decoder:
 
     def decode(self, number: int, payload: bytes | None, mix: Samples) -> Samples:
         block, channels = Block(self._shape, number), self._shape.channels
-        gates, parameters = parse(
-            payload or b"", block, self._settings
-        )  # no bytes close all gates, which shares the mix
+        gates, parameters = parse(payload or b"", block, self._settings)  # no bytes close all gates
         length = block.length + 2 * block.margin
         own = fold_joints(block, np.array(mix[:length].T, order="C"))
         stems = np.zeros((self._shape.stems, len(mix), channels), np.float32)

@@ -6,6 +6,7 @@ Frequencies are counted in lines: the bins of the longest frame, 2.7 Hz each at 
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 
 from isscodec.container.profile import Shape
@@ -34,54 +35,54 @@ class Block:
     shape: Shape
     number: int
 
-    @property
+    @cached_property
     def longest(self) -> int:
         return longest_frame(self.shape.samplerate)
 
-    @property
+    @cached_property
     def margin(self) -> int:
         return margin_of(self.shape.samplerate)
 
-    @property
+    @cached_property
     def start(self) -> int:
         return self.number * self.shape.block_frames
 
-    @property
+    @cached_property
     def periods(self) -> int:
         """Its length in longest frames. The last block has only as many as it needs."""
         return -(-min(self.shape.block_frames, self.shape.frames - self.start) // self.longest)
 
-    @property
+    @cached_property
     def length(self) -> int:
         return self.periods * self.longest
 
-    @property
+    @cached_property
     def span(self) -> tuple[int, int]:
         return self.start - self.margin, self.start + self.length + self.margin
 
-    @property
+    @cached_property
     def own(self) -> slice:
         """Its own samples, within its span."""
         return slice(self.margin, self.margin + self.length)
 
-    @property
+    @cached_property
     def in_song(self) -> slice:
         """The part of its span that lies within the song."""
         first, last = self.span
         return slice(max(first, 0) - first, min(last, self.shape.frames) - first)
 
-    @property
+    @cached_property
     def joints(self) -> list[int]:
         """Where, within its span, it meets another block."""
         ends = ((self.own.start, self.number > 0), (self.own.stop, self.number < self.shape.blocks - 1))
         return [position for position, has_neighbour in ends if has_neighbour]
 
-    @property
+    @cached_property
     def edges(self) -> list[int]:
         """The regions' edges, in lines."""
         return [*(edge for edge in REGION_EDGES if edge < self.longest), self.longest]
 
-    @property
+    @cached_property
     def regions(self) -> list[slice]:
         """Each region's place among the block's coefficients."""
         return [slice(low * self.periods, high * self.periods) for low, high in pairwise(self.edges)]

@@ -9,8 +9,10 @@ from numpy.typing import NDArray
 
 from isscodec.dsp.audio import Samples, Stems
 from isscodec.dsp.jit import tight
+from isscodec.hybrid.encoding.copies import leave_room
 from isscodec.hybrid.encoding.directions import choose_directions, component_powers, covariances_of
 from isscodec.hybrid.encoding.framing import choose_depths
+from isscodec.hybrid.encoding.noise import affordable_noise, reference_powers
 from isscodec.hybrid.encoding.tuning import Tuning
 from isscodec.hybrid.geometry import Block
 from isscodec.hybrid.silence import Gates, find_gates
@@ -30,7 +32,7 @@ class Spectra:
     tiling: Tiling
     directions: NDArray[np.int64]
     powers: NDArray[np.float64]  # (tiles, components)
-    region_powers: NDArray[np.float64]  # (stems, regions)
+    affordable_noise: NDArray[np.float64]  # at which each stem would take its share of the rate
 
 
 @dataclass(frozen=True)
@@ -56,20 +58,18 @@ def analyse(stems: Stems, block: Block, tuning: Tuning) -> Analysis:
     rows = coefficients.reshape(-1, block.length)[:: 2 // channels]
     split_regions(block, rows)
     settings, loudness = tuning.settings(), powers[sounding]
-    noise = 10 ** (tuning.framing_db / 10) * loudness.mean() * (loudness / loudness.mean()) ** tuning.balance
-    depths = choose_depths(block, coefficients, noise, settings, tuning.tile_bits)
+    noise = 10 ** (tuning.framing_db / 10) * reference_powers(loudness, loudness)
+    depths = choose_depths(block, coefficients, noise, settings)
     Framing(block, depths).analyse(rows)
 
     tiling = tile_block(block, depths, settings)
     tiles, covariances = tiling.tiles, covariances_of(coefficients, tiling.tiles)
     directions = choose_directions(covariances, tiles, zone_count(block), noise) * (channels - 1)
-    energies = (covariances[..., 0] + covariances[..., 1]) * (tiles["stop"] - tiles["start"])
-    by_region = np.add.reduceat(energies, np.searchsorted(tiles["region"], np.arange(len(depths))), axis=1)
-    region_powers = np.maximum(by_region / (channels * block.periods * np.diff(block.edges)), FAINTEST)
-    spectra = Spectra(
-        coefficients, depths, tiling, directions, component_powers(covariances, tiles, directions), region_powers
-    )
-    return Analysis(block, gates, powers, spectra)
+    of_components = component_powers(covariances, tiles, directions)
+    affordable = affordable_noise(of_components, tiles, 1000 * tuning.kbps * block.length / stems.samplerate)
+    if not tuning.exact_mix:
+        leave_room(of_components, tiles, directions)
+    return Analysis(block, gates, powers, Spectra(coefficients, depths, tiling, directions, of_components, affordable))
 
 
 @tight

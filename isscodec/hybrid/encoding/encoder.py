@@ -46,11 +46,11 @@ class Coded:
 
 
 class Encoder:
-    def __init__(self, stems: Stems, budget: Budget) -> None:
+    def __init__(self, stems: Stems, budget: Budget, exact_mix: bool) -> None:
         self._stems, self.block_frames = stems, block_frames_for(stems)
         self._shape = shape = Shape(stems.samplerate, stems.channels, stems.frames, len(stems.names), self.block_frames)
         kbps = 8 * max(budget.total, 1) / 1000 * shape.samplerate / shape.frames
-        self._tuning = tuning_for(kbps / shape.stems)
+        self._tuning = tuning_for(kbps / shape.stems, exact_mix)
         self.settings = self._tuning.settings().to_bytes()
 
         overhead = len(self.settings) + shape.blocks * budget.per_block

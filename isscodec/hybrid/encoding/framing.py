@@ -17,11 +17,10 @@ from isscodec.hybrid.transform import Depths
 
 SEARCHED_REGIONS = 4  # those above 11 kHz hold half the samples and few bits, so they copy the region below
 FLAG_BITS = 2  # that one more frame adds to the outline
+TILE_BITS = 0.5  # that one more tile adds to a stem's envelope
 
 
-def choose_depths(
-    block: Block, stems: Samples, noise: NDArray[np.float64], settings: Settings, tile_bits: float
-) -> Depths:
+def choose_depths(block: Block, stems: Samples, noise: NDArray[np.float64], settings: Settings) -> Depths:
     """`stems` (stems, 2, length) is split into regions, and `noise` is each stem's."""
     depths = np.empty((len(block.regions), block.periods * SLOTS), np.uint8)
     for number, region in enumerate(block.regions[:SEARCHED_REGIONS]):
@@ -30,7 +29,7 @@ def choose_depths(
         low, top, costs = block.edges[number], block.edges[number + 1], []
         for depth in range(DEEPEST[number] + 1):
             bands = count_bands(low, top, depth, settings.band_widths[depth], settings.narrowest_band)
-            costs.append(_frame_bits(guides, (top - low) >> depth) + FLAG_BITS + tile_bits * bands * len(stems))
+            costs.append(_frame_bits(guides, (top - low) >> depth) + FLAG_BITS + TILE_BITS * bands * len(stems))
         depths[number:] = _cheapest_tree(costs)
     return depths
 

@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 
 from isscodec.dsp.jit import step, tight
 from isscodec.entropy.range_coder import Coder
+from isscodec.hybrid.encoding.analysis import FAINTEST
 from isscodec.hybrid.envelope import ESCAPE, LARGEST_CHANGE, Envelopes, code_level, predict_level, record_level
 from isscodec.hybrid.logarithms import DOUBLING, HIGHEST, QUARTER_TURN, UNITY, power_of, unit_vector
 from isscodec.hybrid.settings import SHAPING_ONE
@@ -22,10 +23,14 @@ from isscodec.hybrid.tables import Network
 from isscodec.hybrid.tiling import ERB_OFFSET, Records
 
 PIVOT = 400 + ERB_OFFSET  # lines, about 1 kHz: the floor is set here, and gives each ERB the same power
-HEARD_UP_TO = 6500  # lines: 17.5 kHz
+HEARD_UP_TO, UNHEARD = 6500, 0.1  # lines, 17.5 kHz; and the share of their weight that envelopes keep above it
+MOMENTS_PER_LINE = 74  # turns a tile's bins over its frequency into moments of hearing: one ERB for 23 ms
+SIBLING_MASKING = 0.25  # a component's envelope stops mattering at this share of its sibling's power
 NEGLIGIBLE = 0.01  # of the noise or the floor, whichever is lower: no level need go under this
+DEEPEST_SHAPING = 1e-6  # of the noise: it follows a tile no further down
 ESCAPE_BITS = 5  # about what follows an escape symbol
 LOADING = 1e-12  # of a covariance's trace, for what its subtractions lose
+SQUARED_LOADING = 1e-7  # likewise, where powers are squared
 BITS_PER_NAT = 1 / math.log(2)
 
 Matrix = tuple[float, float, float]  # symmetric, 2 by 2: left, right, cross
@@ -37,9 +42,6 @@ class Wishes(NamedTuple):
     floors: NDArray[np.float64]  # for each stem, the power that its envelope matters down to
     fidelity: float
     shaping: int
-    trust: float
-    across_floor: float
-    floor_slope: float
 
 
 class _Stakes(NamedTuple):
@@ -58,30 +60,33 @@ class _Stakes(NamedTuple):
 def write_levels(coder: Coder, envelopes: Envelopes, tiles: Records, network: Network, wishes: Wishes) -> None:
     for index, tile in enumerate(tiles):
         powers, directions = wishes.powers[index], wishes.directions[:, tile.zone]
-        true = (0.0, 0.0, 0.0)
+        true = squared = (0.0, 0.0, 0.0)
         for component in range(len(powers)):
             true = _plus(true, powers[component], _axis(directions, component))
+            squared = _plus(squared, powers[component] ** 2, _axis(directions, component))
         stated = true  # with each level that is already chosen in place of its true power
         centre = (tile.low + tile.high) / 2 + ERB_OFFSET
-        erbs = (tile.stop - tile.start) / centre * (1 if tile.low < HEARD_UP_TO else 0.1)
-        floor_shape = (PIVOT / centre) ** wishes.floor_slope
+        moments = MOMENTS_PER_LINE * (tile.stop - tile.start) / centre * (1 if tile.low < HEARD_UP_TO else UNHEARD)
 
         for component in range(0, len(powers), envelopes.stride):
             stem, power, axis = component >> 1, powers[component], _axis(directions, component)
             if component & 1 == 0:
                 noise = power_of(envelopes.noise[stem, tile.region])
-                noise *= (max(power, powers[component + 1], 1e-6 * noise) / noise) ** (wishes.shaping / SHAPING_ONE)
-            floor = wishes.floors[stem] * floor_shape + wishes.across_floor * powers[component ^ 1]
+                noise *= (max(power, powers[component + 1], DEEPEST_SHAPING * noise) / noise) ** (
+                    wishes.shaping / SHAPING_ONE
+                )
+            floor = wishes.floors[stem] * PIVOT / centre + SIBLING_MASKING * powers[component ^ 1]
             others = _plus(stated, -power, axis)
-            loading = LOADING * (true[0] + true[1] + stated[0] + stated[1]) + 1e-9 * noise
+            loading = LOADING * (true[0] + true[1] + stated[0] + stated[1]) + LOADING * noise
+            leverage = _leverage(true, squared, axis)
             stakes = _Stakes(
                 power,
                 _rest(_plus(true, -power, axis), axis, loading),
                 _rest(others, axis, loading),
-                noise,
-                floor,
-                wishes.trust * BITS_PER_NAT * (tile.stop - tile.start) / 2,
-                wishes.fidelity * erbs * 74,
+                noise / leverage,
+                floor / leverage,
+                BITS_PER_NAT * (tile.stop - tile.start) / 2,
+                wishes.fidelity * moments,
             )
             reference = predict_level(envelopes, tiles, index, component, network)
             level = code_level(coder, envelopes, reference, _cheapest_level(envelopes, reference, stakes))
@@ -108,6 +113,19 @@ def _rest(others: Matrix, axis: tuple[float, float], loading: float) -> float:
     across = others[0] + others[1] - along
     cross = (others[1] - others[0]) * left * right + others[2] * (left * left - right * right)
     return max(along - cross * cross / (max(across, 0) + loading), 0) + loading
+
+
+@step
+def _leverage(covariance: Matrix, squared: Matrix, axis: tuple[float, float]) -> float:
+    """By how much the others amplify an error in this direction: a lot, if they are nearly parallel to each other.
+
+    That is the sum of their squared Wiener gains, w' R^-1 Q R^-1 w, where Q is R with each power squared.
+    """
+    loading = SQUARED_LOADING * (covariance[0] + covariance[1]) + FAINTEST
+    lefts, rights, cross = covariance[0] + loading, covariance[1] + loading, covariance[2]
+    left, right = rights * axis[0] - cross * axis[1], lefts * axis[1] - cross * axis[0]
+    gains = squared[0] * left * left + squared[1] * right * right + 2 * squared[2] * left * right
+    return max(gains / (lefts * rights - cross * cross) ** 2, 1)
 
 
 @step

@@ -33,6 +33,7 @@ from isscodec.hybrid.tables import Distributions
 from isscodec.hybrid.tiling import Records, Tiling
 from isscodec.hybrid.trellis import LARGEST_INDEX, STATES, cheapest_path, multiple_of, nearest_magnitude
 
+BIT_WORTH = 0.35  # in squared steps
 DEAD_ZONE = 0.35  # the rounding that guesses the neighbours' indices, for contexts, before the search has found them
 
 
@@ -58,7 +59,6 @@ def write_residual(
     tiling: Tiling,
     places: Records,
     distributions: Distributions,
-    bit_worth: float,
     tally: NDArray[np.int64] | None = None,
 ) -> Multiples:
     """`stems` is (stems, 2, length)."""
@@ -69,7 +69,7 @@ def write_residual(
     work = _Work(
         np.empty(tiles, np.int64), np.empty(ranks), np.empty((tiles, 2, 2, ranks)), *floats, np.empty(bins, np.uint8)
     )
-    _write(coder, stems, tiling, places, distributions, bit_worth, blank_runs(tiling, places), work, multiples, tally)
+    _write(coder, stems, tiling, places, distributions, blank_runs(tiling, places), work, multiples, tally)
     return multiples
 
 
@@ -80,7 +80,6 @@ def _write(
     tiling: Tiling,
     places: Records,
     distributions: Distributions,
-    bit_worth: float,
     runs: Runs,
     work: _Work,
     multiples: Multiples,
@@ -92,7 +91,7 @@ def _write(
         for rank in range(_prepare(stems, frame.start, tiles, of_tiles, work)):
             _aim(stems, frame.start, tiles, of_tiles, rank, work)
             run = runs.entries[: start_run(runs, frame, tiling.tiles, places, rank)]
-            _search(run, distributions, bit_worth, work)
+            _search(run, distributions, work)
             code_run(coder, run, runs, distributions, multiples[rank, frame.start :], tally)
             _take_out(multiples[rank, frame.start :], frame.start, tiles, of_tiles, rank, work)
 
@@ -141,8 +140,8 @@ def _aim(stems: Samples, origin: int, tiles: Records, places: Records, rank: int
 
 
 @tight
-def _search(run: Records, distributions: Distributions, bit_worth: float, work: _Work) -> None:
-    """Set each entry's index, for the least squared error plus `bit_worth` for each bit."""
+def _search(run: Records, distributions: Distributions, work: _Work) -> None:
+    """Set each entry's index, for the least squared error plus BIT_WORTH for each bit."""
     costs, seen, due = work.costs[: len(run)], 0, 0
     for number, entry in enumerate(run):
         if not entry.follows:
@@ -154,9 +153,8 @@ def _search(run: Records, distributions: Distributions, bit_worth: float, work: 
                 magnitude = nearest_magnitude(size, quantiser, parity)
                 symbol = np.uint32(min(magnitude >> entry.low_bits, ESCAPE))
                 bits = distributions.bits[distribution, symbol] + (magnitude > 0)
-                costs[number, 2 * quantiser + parity] = (
-                    size - multiple_of(magnitude, quantiser)
-                ) ** 2 + bit_worth * bits
+                error = size - multiple_of(magnitude, quantiser)
+                costs[number, 2 * quantiser + parity] = error * error + BIT_WORTH * bits
         seen, due = fade_near(seen, evidence_of(entry, int(size / 2 + DEAD_ZONE))), fade_near(due, entry.due)
     cheapest_path(costs, work.totals, work.path)
     for number, entry in enumerate(run):

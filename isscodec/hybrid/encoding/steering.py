@@ -18,6 +18,7 @@ FINEST_GAP = 0.01  # of the song
 MOST_EXTRA_PROBES = 12
 PRIOR_BLOCKS = 12  # it takes this many blocks to believe half of a steady error in the forecast
 LEAST_SHARE = 0.25  # of the forecast, however far the blocks so far fell short of it
+RESERVE = 0.3  # of a mean block, kept back in case the last block that sounds takes more than was forecast
 FINEST_OFFSET_DB = -20  # bytes left over near the end are not worth more than this
 PEAK_SHARE = 16  # no block takes more than this many times the mean, so that one surprise cannot starve the rest
 
@@ -53,7 +54,7 @@ class Steering:
         self._forecast_from = np.append(self._forecast[::-1].cumsum()[::-1], 0)
         self._length_from = np.append(lengths[::-1].cumsum()[::-1], 0)
         self._noise_db, self.slope = noise_db, slope
-        self._left, self._peak = budget, PEAK_SHARE * budget / lengths.sum()
+        self._left, self._mean = budget, budget / lengths.sum()
         self._next, self._excess = 0, 0.0
 
     def noise_db(self) -> float:
@@ -61,7 +62,7 @@ class Steering:
         return self._noise_for(self._demand_from(self._next, self._excess))
 
     def hindsight(self, size: int, noise_db: float) -> tuple[float, float]:
-        """Now that the next block is known to take `size` at `noise_db`: the noise it should have, and its size then."""
+        """Given that the next block takes `size` at `noise_db`: the noise that it should have, and its size then."""
         demand = self._demand(size, noise_db)
         excess = self._excess + demand - self._forecast[self._next]
         better = self._noise_for(demand + self._demand_from(self._next + 1, excess))
@@ -70,7 +71,7 @@ class Steering:
     @property
     def most_bytes(self) -> float:
         """For the next block."""
-        return min(self._left, self._peak)
+        return min(self._left, PEAK_SHARE * self._mean)
 
     def spend(self, size: int, noise_db: float) -> None:
         self._excess += self._demand(size, noise_db) - self._forecast[self._next]
@@ -81,9 +82,8 @@ class Steering:
 
     def _demand_from(self, number: int, excess: float) -> float:
         forecast = self._forecast_from[number]
-        return float(
-            max(forecast + self._length_from[number] * excess / (number + PRIOR_BLOCKS), LEAST_SHARE * forecast)
-        )
+        corrected = forecast + self._length_from[number] * excess / (number + PRIOR_BLOCKS)
+        return float(max(corrected, LEAST_SHARE * forecast) + RESERVE * self._mean)
 
     def _noise_for(self, demand: float) -> float:
         offset_db = max(math.log((demand + 1) / (self._left + 1)) / self.slope, FINEST_OFFSET_DB)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import astuple, dataclass
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -13,33 +13,27 @@ from isscodec.hybrid.settings import LEAST_BAND_WIDTH, SHAPING_ONE, Settings
 DB = DOUBLING / (10 * np.log10(2))  # a decibel, as a logarithm of the format
 ONE_ERB = 13.8  # the band width that gives one band to an ERB at USUAL_DEPTH
 USUAL_DEPTH = 3
+BINS_BY_DEPTH = 2**-0.3  # in a frame of half the length, a band has this share of the bins
 
 
 @dataclass(frozen=True)
 class Tuning:
+    kbps: float  # for each stem
+    exact_mix: bool  # whether the decoder will have the master itself, and never a lossy copy
     noise_db: float  # over the stems' mean power: where rate control starts to look
     band_erbs: float
     narrowest_band: float
     level_step_db: float
     shaping: float  # the share of a tile's level that its noise follows
-    balance: float  # likewise of a stem's level in the song
-    following: float  # and of its level in one region of one block
-    tilt_db: float  # the noise's change from region to region
     threshold_db: float
     fill_gain_db: float
     fill_limit_db: float
     fidelity: float  # the bits that it is worth to mend an envelope's error of one neper
-    floor_db: float  # under a stem's mean power, where its envelope stops mattering
-    framing_db: float  # over a stem's mean power: the noise that frame lengths and directions are chosen for
-    tile_bits: float = 0.5
-    depth_slope: float = 0.7
-    bit_worth: float = 0.35
-    trust: float = 1.0
-    across_floor: float = 0.3
-    floor_slope: float = 1.0
+    floor_db: float  # over a stem's power: where its envelope stops mattering
+    framing_db: float  # likewise: the noise that frame lengths and directions are chosen for
 
     def settings(self) -> Settings:
-        widths = ONE_ERB * self.band_erbs * 2 ** ((self.depth_slope - 1) * (np.arange(DEPTHS) - USUAL_DEPTH))
+        widths = ONE_ERB * self.band_erbs * BINS_BY_DEPTH ** (np.arange(DEPTHS) - USUAL_DEPTH)
         return Settings(
             band_widths=tuple(min(max(round(width), LEAST_BAND_WIDTH), 255) for width in widths),
             narrowest_band=round(self.narrowest_band),
@@ -51,14 +45,25 @@ class Tuning:
         )
 
 
-_BY_KBPS = {
-    4: Tuning(-9, 2.0, 6, 4.5, 0.1, 0.6, 0.1, 0, -3, -4, -6, 3, -45, -25),
-    16: Tuning(-23, 1.4, 4, 3.75, 0.1, 0.6, 0.1, 0, -3, -4, -6, 6, -52, -32),
-    64: Tuning(-40, 1.0, 4, 3, 0.2, 0.6, 0.1, 0, -3, -4, -6, 12, -58, -42),
+# fmt: off
+_TUNED_KBPS =         (  2,    4,   16,   64,  256)
+_TUNED = {
+    "noise_db":       ( -3,   -9,  -25,  -47,  -85),
+    "band_erbs":      (2.6,  2.0,  1.4,  1.2,  1.2),
+    "narrowest_band": (  7,    6,    5,    6,    6),
+    "level_step_db":  (5.0,  4.5, 3.75, 3.75, 3.75),
+    "shaping":        (0.1,  0.1,  0.1,  0.1,  0.0),
+    "threshold_db":   ( -3,   -3,   -3,   -3,   -3),
+    "fill_gain_db":   ( -4,   -4,   -4,   -4,   -4),
+    "fill_limit_db":  ( -6,   -6,   -6,   -6,  -20),
+    "fidelity":       (  2,    3,    6,    5,    2),
+    "floor_db":       (-40,  -45,  -52,  -58,  -58),
+    "framing_db":     (-20,  -25,  -32,  -52,  -70),
 }
+# fmt: on
 
 
-def tuning_for(kbps_per_stem: float) -> Tuning:
+def tuning_for(kbps_per_stem: float, exact_mix: bool = False) -> Tuning:
     """Between the tuned rates, every value glides."""
-    columns = zip(*map(astuple, _BY_KBPS.values()), strict=True)
-    return Tuning(*(float(np.interp(np.log(kbps_per_stem), np.log(list(_BY_KBPS)), column)) for column in columns))
+    at, tuned = np.log(kbps_per_stem), np.log(_TUNED_KBPS)
+    return Tuning(kbps_per_stem, exact_mix, **{name: float(np.interp(at, tuned, row)) for name, row in _TUNED.items()})
