@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import webbrowser
 from contextlib import suppress
 from typing import Any
@@ -11,6 +12,8 @@ import click
 import isscodec
 from isscodec.cli import options
 from isscodec.cli.terminal import progress_bar, say, show
+
+OBJECTS_BETWEEN_COLLECTIONS = 2000  # Python's own choice since 3.13
 
 
 @click.command("play")
@@ -27,6 +30,7 @@ def command(port: int, no_browser: bool, **opening: Any) -> None:
     """
     from isscodec.player import Server, listen
 
+    gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)  # other commands put this off, but this one runs for hours
     with listen(port) as listener:  # first, as a blind method may take a while to open
         with progress_bar("Opening") as progress:
             song = isscodec.open(conceal=True, progress=progress, **opening)

@@ -15,7 +15,7 @@ INTERRUPTED = SIGNAL_EXIT_BASE + signal.SIGINT
 OBJECTS_BETWEEN_COLLECTIONS = 100_000  # at Python's default, collecting is a good part of importing numba
 
 # By default glibc hands each block's arrays back to the system, and the next block faults them in again.
-M_TRIM_THRESHOLD, M_MMAP_THRESHOLD = -1, -3  # parameters of mallopt(3)
+M_TRIM_THRESHOLD, M_MMAP_THRESHOLD, M_ARENA_MAX = -1, -3, -8  # parameters of mallopt(3)
 KEPT_FREE_BYTES = 64 << 20
 LARGEST_HEAP_ARRAY_BYTES = 32 << 20  # the most that glibc allows
 
@@ -30,6 +30,7 @@ def prepare() -> None:
     if sys.platform == "linux" and (mallopt := getattr(ctypes.CDLL(None), "mallopt", None)):
         mallopt(M_TRIM_THRESHOLD, KEPT_FREE_BYTES)
         mallopt(M_MMAP_THRESHOLD, LARGEST_HEAP_ARRAY_BYTES)
+        mallopt(M_ARENA_MAX, 1)  # or each thread would keep a heap of its own
     for name in ("SIGTERM", "SIGHUP"):
         if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) == signal.SIG_DFL:
             signal.signal(getattr(signal, name), _unwind)

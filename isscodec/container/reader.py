@@ -162,6 +162,6 @@ class Reader:
 def _parsed(layout: Struct, data: bytes, **context: int) -> Any:
     """The fields of `data`, or None if it does not fit `layout`."""
     try:
-        return layout.parse(data, **context)
+        return layout.parse(data, **schema.ACYCLIC, **context)
     except (ConstructError, UnicodeDecodeError):
         return None

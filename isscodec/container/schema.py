@@ -39,6 +39,9 @@ INDEX_TAG, BLOCK_TAG = b"I", b"B"
 SKIPPABLE = 0x20  # the bit of a tag, lower case in a letter, that lets a reader skip a chunk it does not know
 VARINT_BYTES = 5  # 35 bits count the frames of 24 hours at 384 kHz
 CRC_BYTES = 4
+# Given to each parse and build. Otherwise construct's context refers to itself, and holds a block's bytes
+# until the garbage collector next runs.
+ACYCLIC = {"_root": None}
 
 
 class _BoundedVarint(Construct):
@@ -91,4 +94,6 @@ BlockBody = Struct("number" / Varint, "payload" / GreedyBytes)
 
 def seal(frame: Struct, body: bytes, **opening: object) -> bytes:
     """`body` inside `frame`, which is SealedHeader or SealedChunk."""
-    return bytes(frame.build({"fields": {"value": {**opening, "length": len(body), "body": body}}}))
+    # In two steps, since building one Struct inside another makes a cycle too.
+    fields = frame.fields.build({"value": {**opening, "length": len(body), "body": body}}, **ACYCLIC)
+    return bytes(frame.build({"fields": {"data": fields}}, **ACYCLIC))

@@ -39,7 +39,7 @@ def index_chunk(sizes: list[int]) -> bytes:
 
 
 def block_chunk(number: int, payload: bytes) -> bytes:
-    return chunk(schema.BLOCK_TAG, schema.BlockBody.build({"number": number, "payload": payload}))
+    return chunk(schema.BLOCK_TAG, schema.BlockBody.build({"number": number, "payload": payload}, **schema.ACYCLIC))
 
 
 def fixed_overhead(header: Header) -> int:

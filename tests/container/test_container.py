@@ -1,4 +1,6 @@
+import gc
 import io
+import tracemalloc
 import zlib
 from dataclasses import replace
 
@@ -28,6 +30,19 @@ def reader_of(data):
 
 def all_payloads(reader, search=False):
     return [reader.payload(number, search) for number in range(reader.header.shape.blocks)]
+
+
+def test_a_blocks_bytes_are_freed_without_the_garbage_collector():
+    payload = bytes(200_000)
+    gc.disable()
+    tracemalloc.start()
+    try:
+        assert all_payloads(reader_of(written(payloads=[payload] * 4))) == [payload] * 4
+        held, _ = tracemalloc.get_traced_memory()
+    finally:
+        tracemalloc.stop()
+        gc.enable()
+    assert held < len(payload)
 
 
 GOOD = written()
