@@ -49,7 +49,8 @@ def encode(
 
     `kbps` is a ceiling for all stems and headers together, by default 16 for each stem. `remainder` names an
     added stem for what the others leave of the mix. With `time_stamps`, broadcast WAV files start where they say.
-    `options` are the profile's own: `bands`, `step_db`, `frame_length` and `law` for "parametric".
+    `options` are the profile's own: `bands`, `step_db`, `frame_length` and `law` for "parametric", and for "hybrid"
+    `exact_mix=True`, which promises that no listener will have a lossy copy of the mix.
     """
     coding, side = Coding.of(profile, kbps, remainder, options), io.BytesIO()
     with _open_stems(stems, samplerate, mix, time_stamps) as song:

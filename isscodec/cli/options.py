@@ -139,6 +139,12 @@ coding_options = together(
     ),
     click.option("--remainder", metavar="NAME", help="Add what the stems leave of the mix, as a stem of this name."),
     click.option("--time-stamps", is_flag=True, help="Start broadcast WAV stems where their time stamps say."),
+    click.option(
+        "--exact-mix",
+        is_flag=True,
+        default=None,
+        help="Hybrid profile: listeners will have this very mix, never an MP3; panned mono stems come out better.",
+    ),
     click.option("--bands", type=int, metavar="N", help="Parametric profile: the number of ERB bands."),
     click.option("--step", "step_db", type=float, metavar="DB", help="Parametric profile: the step of band powers."),
     click.option("--frame-length", type=int, metavar="N", help="Parametric profile: the STFT's length in samples."),

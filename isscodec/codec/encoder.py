@@ -13,7 +13,7 @@ from isscodec.codec.fit import fit_stems
 from isscodec.codec.locate import fingerprint
 from isscodec.codec.profiles import load_profile, options_of
 from isscodec.codec.rate import RatePlan, kbps_of
-from isscodec.container.header import Header, song_fault
+from isscodec.container.header import PROFILES, Header, song_fault
 from isscodec.container.profile import BlockEncoder, Shape
 from isscodec.container.writer import write_container
 from isscodec.dsp.audio import Progress, Signal, Stems
@@ -37,10 +37,15 @@ class Coding:
     def __post_init__(self) -> None:
         if self.kbps is not None and not (isinstance(self.kbps, Real) and 0 < float(self.kbps) < math.inf):
             raise InputError(f"The rate is {self.kbps!r}; give a number of kbps above zero, for all stems together.")
-        known = options_of(load_profile(self.profile).encoder)
-        if unknown := [name for name in self.options if name not in known]:
-            way_out = f"it has {', '.join(known)}" if known else "leave it out, or use the parametric profile"
-            raise InputError(f"The {self.profile} profile has no option {unknown[0]!r}; {way_out}.")
+        known = _encoder_options(self.profile)
+        if unknown := next((name for name in self.options if name not in known), None):
+            owner = next((profile for profile in PROFILES.values() if unknown in _encoder_options(profile)), None)
+            way_out = f"leave it out, or use the {owner} profile" if owner else f"it has {', '.join(known)}"
+            raise InputError(f"The {self.profile} profile has no option {unknown!r}; {way_out}.")
+
+
+def _encoder_options(profile: str) -> list[str]:
+    return options_of(load_profile(profile).encoder)
 
 
 @dataclass(frozen=True)

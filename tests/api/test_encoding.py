@@ -79,6 +79,8 @@ def test_files_integers_and_floats_give_the_same_bytes(tmp_path):
         ({"a": NOISE}, {"kbps": float("nan")}, "rate is nan"),
         ({"a": NOISE}, {"profile": "best"}, "hybrid or parametric"),
         ({"a": NOISE}, {"band": 3}, "no option 'band'; it has bands"),
+        ({"a": NOISE}, {"exact_mix": True}, "use the hybrid profile"),
+        ({"a": NOISE}, {"profile": "hybrid", "bands": 3}, "use the parametric profile"),
         ({"a": NOISE}, {"remainder": "rest"}, "Without a mix"),
     ],
 )
