@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from typing import TypeVar
 
 from isscodec.errors import InputError
@@ -14,6 +14,7 @@ Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 MOST_THREADS = 8  # each holds a block in memory, and past this the serial parts set the pace
+PATIENCE_SECONDS = 1.0  # for running work after Ctrl-C; what takes longer is numba compiling, which cannot be stopped
 
 
 def thread_count() -> int:
@@ -34,14 +35,22 @@ def ordered_map(work: Callable[[Item], Result], items: Iterable[Item], ahead: in
     """
     threads = thread_count()
     pending: deque[Future[Result]] = deque()
-    with ThreadPoolExecutor(threads) as pool:
-        try:
-            for item in items:
-                pending.append(pool.submit(work, item))
-                if len(pending) >= (ahead or threads + 1):
-                    yield pending.popleft().result()
-            while pending:
-                yield pending.popleft().result()
-        finally:
-            for future in pending:
-                future.cancel()
+    pool, patience = ThreadPoolExecutor(threads), None
+    try:
+        for item in items:
+            pending.append(pool.submit(work, item))
+            if len(pending) >= (ahead or threads + 1):
+                yield _first_result(pending)
+        while pending:
+            yield _first_result(pending)
+    except KeyboardInterrupt:
+        patience = PATIENCE_SECONDS
+        raise
+    finally:
+        pool.shutdown(wait=False, cancel_futures=True)
+        wait([future for future in pending if not future.cancelled()], patience)
+
+
+def _first_result(pending: deque[Future[Result]]) -> Result:
+    pending[0].result()  # it stays among those to wait for until it is done
+    return pending.popleft().result()
