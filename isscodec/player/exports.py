@@ -93,7 +93,7 @@ class Exports:
         self._folder.cleanup()
 
 
-def _changes(names: tuple[str, ...], strips: list[dict[str, Any]]) -> dict[str, object]:
+def _changes(names: tuple[str, ...], strips: list[dict[str, Any]]) -> dict[str, Any]:
     """The keywords of `Song.remix`. JSON has no infinity, so a closed fader comes as null."""
     named = dict(zip(names, strips, strict=True))
     return {

@@ -26,10 +26,9 @@ MOST_ORDER_BYTES = 1 << 16  # ten times what the strips of 64 stems take
 def application(feed: Feed, exports: Exports) -> Starlette:
     """The song's routes lie under a name of this run, so that a page left open never plays a later run's song."""
     root = f"/runs/{secrets.token_hex(8)}"
-    description = {**feed.description(), "root": root}
     return Starlette(
         routes=[
-            Route("/song", lambda _: JSONResponse(description)),
+            Route("/song", JSONResponse({**feed.description(), "root": root}), methods=["GET"]),
             Mount(root, routes=[*_feed_routes(feed), *_export_routes(exports)]),
             *(_page_route(file) for file in PAGE.rglob("*") if file.suffix in MEDIA_TYPES),
         ],

@@ -20,7 +20,7 @@ class MixerProcessor extends AudioWorkletProcessor {
     this.#playhead = new Playhead(song, (frame) => this.#canPlay(frame));
     const commands = {
       keep: ({ kind, number, samples }) => this.#chunks[kind].set(number, samples),
-      drop: ({ kind, number }) => this.#chunks[kind].delete(number),
+      drop: ({ kind, number }) => this.#drop(this.#chunks[kind], number),
       blend: ({ weights }) => this.#blend.moveTo(weights),
       steer: ({ epoch, ...course }) => {
         this.#epoch = epoch;
@@ -45,6 +45,12 @@ class MixerProcessor extends AudioWorkletProcessor {
     this.#sinceReport += output[0].length;
     if (playhead.idle || this.#sinceReport >= REPORT_SECONDS * sampleRate) this.#report();
     return true;
+  }
+
+  /** Frees the chunk at once, since this thread makes so little garbage that a collection seldom comes. */
+  #drop(chunks, number) {
+    chunks.get(number).buffer.transfer?.(0);
+    chunks.delete(number);
   }
 
   /** With the faders at rest the mix is enough, so a seek need not wait for a slow blind method. */

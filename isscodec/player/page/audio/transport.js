@@ -2,6 +2,7 @@
 
 import { chunksAhead, Feeder } from "./feeder.js";
 
+const BUFFER_SECONDS = 0.005; // the output lags by several buffers, and a fader should be heard within 50 ms
 const SHORTEST_LOOP_SECONDS = 0.1;
 const VOLUME_GLIDE_SECONDS = 0.005; // a time constant
 
@@ -29,7 +30,7 @@ export class Transport extends EventTarget {
     const { samplerate } = server.song;
     let context;
     try {
-      context = new AudioContext({ sampleRate: samplerate, latencyHint: "interactive" });
+      context = new AudioContext({ sampleRate: samplerate, latencyHint: BUFFER_SECONDS });
     } catch (cause) {
       throw new Error(`This browser cannot play ${samplerate} Hz; try another, or a resampled copy.`, { cause });
     }

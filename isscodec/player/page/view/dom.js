@@ -11,6 +11,11 @@ export function follow(source, type, show) {
   show();
 }
 
+/** Writing the same text again would still have the page laid out anew. */
+export function setText(element, text) {
+  if (element.textContent !== text) element.textContent = text;
+}
+
 export function setPressed(button, pressed) {
   button.setAttribute("aria-pressed", pressed);
 }

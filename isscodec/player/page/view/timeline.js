@@ -9,6 +9,7 @@ const GRIP_PIXELS = 8; // this near to an end of the loop, a drag moves that end
 
 export class Timeline {
   #lanes = [...document.querySelectorAll(".lane")];
+  #laneWidth = 0;
   #transport;
   #song;
 
@@ -23,7 +24,11 @@ export class Timeline {
     connectRuler(byId("ruler"), seconds);
     byId("position").ariaValueMax = Math.floor(seconds);
     const showPosition = oncePerFrame(() => this.#showPosition());
-    follow(transport, "move", showPosition);
+    transport.addEventListener("move", showPosition);
+    new ResizeObserver(([{ contentRect }]) => {
+      this.#laneWidth = contentRect.width;
+      showPosition();
+    }).observe(byId("position"));
     follow(transport, "change", () => this.#showLoop(transport.marks, transport.looping));
   }
 
@@ -39,9 +44,11 @@ export class Timeline {
     }
   }
 
+  /** In whole pixels, so that in a long song most frames have nothing to redraw. */
   #showPosition() {
     const { position } = this.#transport;
-    for (const playhead of this.#parts("playhead")) playhead.style.translate = this.#percent(position);
+    const pixel = Math.round((position / this.#song.frames) * this.#laneWidth * devicePixelRatio);
+    for (const playhead of this.#parts("playhead")) playhead.style.translate = `${pixel / devicePixelRatio}px`;
     const seconds = Math.floor(position / this.#song.samplerate);
     Object.assign(byId("position"), { ariaValueNow: seconds, ariaValueText: clock(seconds, 0) });
   }

@@ -1,6 +1,6 @@
 // The bar at the foot of the page: play, the clock, the loop and the volume.
 
-import { byId, follow, oncePerFrame, setPressed, setSlider } from "./dom.js";
+import { byId, follow, setPressed, setSlider, setText } from "./dom.js";
 import { clock } from "./words.js";
 
 export function connectTransport(transport) {
@@ -25,8 +25,7 @@ export function connectTransport(transport) {
   });
 
   byId("duration").textContent = time(frames);
-  const showTime = oncePerFrame(() => (byId("time").textContent = time(transport.position)));
-  follow(transport, "move", showTime);
+  follow(transport, "move", () => setText(byId("time"), time(transport.position)));
 
   const volume = byId("volume");
   follow(volume, "input", () => {

@@ -22,11 +22,13 @@ export function connectWaveforms(overview) {
 }
 
 function draw(canvas, { peaks, rms }) {
-  const width = (canvas.width = Math.round(canvas.clientWidth * devicePixelRatio));
-  const height = (canvas.height = Math.round(canvas.clientHeight * devicePixelRatio));
-  const [pitch, barWidth] = [BAR_PITCH, BAR_WIDTH].map((pixels) => Math.ceil(pixels * devicePixelRatio));
+  const onScreen = (pixels) => Math.ceil(pixels * devicePixelRatio);
+  const [width, height] = [canvas.clientWidth, canvas.clientHeight].map(onScreen);
+  const [pitch, barWidth] = [BAR_PITCH, BAR_WIDTH].map(onScreen);
+  if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
   const scale = height / peaks.reduce((most, peak) => (peak > most ? peak : most), LOWEST_FULL_HEIGHT);
   const pen = canvas.getContext("2d");
+  pen.clearRect(0, 0, width, height);
   pen.fillStyle = getComputedStyle(canvas).color;
 
   const drawBars = (values, combine, alpha) => {
