@@ -4,7 +4,8 @@ import pytest
 from isscodec import parametric
 from isscodec.container.profile import Budget
 from isscodec.errors import InputError
-from tests.parametric.roundtrip import band, decode, encode, noises, panned, sdr
+from tests.blocks import band, noises, panned, sdr
+from tests.parametric.roundtrip import decode, encode
 
 RATE = 8000
 FIRST, SECOND, THIRD, FOURTH = noises(4, 2 * RATE)

@@ -8,8 +8,9 @@ from hypothesis import strategies as st
 from isscodec import parametric
 from isscodec.container.profile import Budget, Shape
 from isscodec.errors import SideInfoError
+from tests.blocks import Coded, band, noises
 from tests.parametric.plain_decoder import SPEC, Invalid, PlainDecoder
-from tests.parametric.roundtrip import Coded, band, decode, encode, noises
+from tests.parametric.roundtrip import decode, encode
 
 TINY_SETTINGS, TINY_PAYLOAD = "00 00 10 03 14 00 00 1e 02 ff ff", "02 48 dc 50 a6 c4 21 c0"
 TINY = Coded(Shape(8000, 2, 16, 2, 2000), bytes.fromhex(TINY_SETTINGS), [bytes.fromhex(TINY_PAYLOAD)], None)

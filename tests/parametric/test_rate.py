@@ -5,7 +5,8 @@ from hypothesis import strategies as st
 
 from isscodec import parametric
 from isscodec.container.profile import Budget, BudgetTooSmall
-from tests.parametric.roundtrip import band, decode, encode, sdr
+from tests.blocks import band, sdr
+from tests.parametric.roundtrip import decode, encode
 
 RATE, PER_BLOCK = 8000, 9
 STEMS = band(6 * RATE)

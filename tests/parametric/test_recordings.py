@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 import soundfile
 
-from tests.parametric.roundtrip import decode, encode, sdr
+from tests.blocks import sdr
+from tests.parametric.roundtrip import decode, encode
 
 # Gorlow and Marchand (2013), Table 1: kbps, and each stem's SDR in dB.
 PUBLISHED = {

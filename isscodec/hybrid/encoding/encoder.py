@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -14,7 +15,7 @@ from isscodec.dsp.audio import Stems
 from isscodec.dsp.threads import MOST_THREADS, ordered_map
 from isscodec.hybrid.encoding.analysis import Analysis, analyse
 from isscodec.hybrid.encoding.payload import PayloadWriter
-from isscodec.hybrid.encoding.search import Trial, fit_size
+from isscodec.hybrid.encoding.search import LOWEST_NOISE_DB, Trial, fit_size
 from isscodec.hybrid.encoding.steering import Steering, probe_cliffs
 from isscodec.hybrid.encoding.tuning import tuning_for
 from isscodec.hybrid.geometry import Block, longest_frame
@@ -35,7 +36,7 @@ HIGHEST_SDR_DB = 140  # about the precision of 32-bit floats
 def block_frames_for(stems: Stems) -> int:
     longest = longest_frame(stems.samplerate)
     most = min(BLOCK_SECONDS * stems.samplerate, BLOCK_SAMPLES // (2 * len(stems.names)))
-    return longest * max(most // longest, int(np.ceil(SHORTEST_BLOCK_SECONDS * stems.samplerate / longest)))
+    return longest * max(most // longest, math.ceil(SHORTEST_BLOCK_SECONDS * stems.samplerate / longest))
 
 
 @dataclass(frozen=True)
@@ -139,6 +140,8 @@ class Encoder:
         lengths = np.minimum(shape.frames / shape.block_frames - np.arange(shape.blocks), 1)
         share = self._budget * len(self._probes) / lengths.sum()
         trial = self._fit_probes((1 - PROBE_TOLERANCE) * share, (1 + PROBE_TOLERANCE) * share)
+        if trial.noise_db == LOWEST_NOISE_DB:  # the probes need few bytes at any noise, and say nothing of the rest
+            trial = self._fit_probes(0, math.inf)
         sizes = dict(zip(self._probes, trial.result, strict=True))
         demands = probe_cliffs(sizes, shape.blocks, lambda number: self._size(self._analyse(number), trial.noise_db))
         return Steering(demands, lengths, self._budget, trial.noise_db, trial.slope)

@@ -72,9 +72,8 @@ def write_levels(coder: Coder, envelopes: Envelopes, tiles: Records, network: Ne
             stem, power, axis = component >> 1, powers[component], _axis(directions, component)
             if component & 1 == 0:
                 noise = power_of(envelopes.noise[stem, tile.region])
-                noise *= (max(power, powers[component + 1], DEEPEST_SHAPING * noise) / noise) ** (
-                    wishes.shaping / SHAPING_ONE
-                )
+                loudness = max(power, powers[component + 1], DEEPEST_SHAPING * noise)
+                noise *= (loudness / noise) ** (wishes.shaping / SHAPING_ONE)
             floor = wishes.floors[stem] * PIVOT / centre + SIBLING_MASKING * powers[component ^ 1]
             others = _plus(stated, -power, axis)
             loading = LOADING * (true[0] + true[1] + stated[0] + stated[1]) + LOADING * noise

@@ -22,6 +22,7 @@ from isscodec.hybrid.outline import Outline, code_outline, write_gates
 from isscodec.hybrid.tables import Tables
 
 BLOCK_SHARE = 1 / 16  # a stem is taken to be at least this loud over the song, relative to any one block
+FINEST_NOISE = 2.0**-40  # of the loudest tile's power; under this, an index could pass the largest that there is
 DROWNING = 4  # with the noise this many times the stems' power, envelopes begin to give way too
 
 
@@ -45,7 +46,8 @@ class PayloadWriter:
         song_powers = np.maximum(self.song_powers, BLOCK_SHARE * block_powers)
         references = reference_powers(song_powers, block_powers)[analysis.gates.any(axis=1)]
         ratio = 10 ** (noise_db / 10)
-        of_stems = noise_logarithms(ratio * references, spectra.affordable_noise, ratio * song_powers.mean())
+        wanted = np.maximum(ratio * references, FINEST_NOISE * spectra.powers.max())
+        of_stems = noise_logarithms(wanted, spectra.affordable_noise, ratio * song_powers.mean())
         noise = np.repeat(of_stems[:, None], len(block.regions), axis=1)
         outline = Outline(analysis.gates, spectra.depths, spectra.directions, noise)
         code_outline(coder, block, outline)

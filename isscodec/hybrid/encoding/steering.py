@@ -19,7 +19,6 @@ MOST_EXTRA_PROBES = 12
 PRIOR_BLOCKS = 12  # it takes this many blocks to believe half of a steady error in the forecast
 LEAST_SHARE = 0.25  # of the forecast, however far the blocks so far fell short of it
 RESERVE = 0.3  # of a mean block, kept back in case the last block that sounds takes more than was forecast
-FINEST_OFFSET_DB = -20  # bytes left over near the end are not worth more than this
 PEAK_SHARE = 16  # no block takes more than this many times the mean, so that one surprise cannot starve the rest
 
 
@@ -86,5 +85,5 @@ class Steering:
         return float(max(corrected, LEAST_SHARE * forecast) + RESERVE * self._mean)
 
     def _noise_for(self, demand: float) -> float:
-        offset_db = max(math.log((demand + 1) / (self._left + 1)) / self.slope, FINEST_OFFSET_DB)
+        offset_db = math.log((demand + 1) / (self._left + 1)) / self.slope
         return min(max(self._noise_db + offset_db, LOWEST_NOISE_DB), HIGHEST_NOISE_DB)
