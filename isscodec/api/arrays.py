@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Sequence
 from numbers import Real
 from typing import TypeAlias, TypeGuard
 
@@ -20,6 +21,18 @@ Audio: TypeAlias = NDArray[np.floating] | NDArray[np.integer] | AnyPath
 
 def is_path(value: object) -> TypeGuard[AnyPath]:
     return isinstance(value, str | os.PathLike)
+
+
+def double_sum(stems: Sequence[Audio]) -> NDArray[np.float64] | None:
+    """The sum of float64 arrays of one shape, as their owner would make it, or None for any other stems.
+
+    A sum in single precision differs in the last bit, and a tiny mix is recognised only by its checksum.
+    """
+    arrays = [stem for stem in stems if isinstance(stem, np.ndarray) and stem.dtype == np.float64]
+    if len(arrays) < len(stems) or len({array.shape for array in arrays}) != 1:
+        return None
+    with np.errstate(all="ignore"):  # a sample that is not finite is refused later, with its stem's name
+        return np.asarray(sum(arrays), np.float64)
 
 
 def open_signal(audio: Audio, samplerate: int | None, label: str) -> Signal:

@@ -9,7 +9,7 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Literal, TypeAlias
 
-from isscodec.api.arrays import AnyPath, Audio, is_path, open_signal
+from isscodec.api.arrays import AnyPath, Audio, double_sum, is_path, open_signal
 from isscodec.api.side import SUFFIX
 from isscodec.api.song import check_audio_rate
 from isscodec.codec.encoder import Coding, Report, encode_song
@@ -53,6 +53,8 @@ def encode(
     `exact_mix=True`, which promises that no listener will have a lossy copy of the mix.
     """
     coding, side = Coding.of(profile, kbps, remainder, options), io.BytesIO()
+    if mix is None and remainder is None and isinstance(stems, Mapping):
+        mix = double_sum(list(stems.values()))
     with _open_stems(stems, samplerate, mix, time_stamps) as song:
         encode_song(song.stems, song.master, coding, side, progress)
     return side.getvalue()

@@ -56,6 +56,12 @@ def test_the_bytes_do_not_depend_on_the_number_of_threads(profile, monkeypatch):
     assert isscodec.encode(songs.stems(), RATE, profile=profile) == expected
 
 
+def test_a_tiny_mix_may_be_summed_in_double_precision():
+    first, second = np.random.default_rng(0).normal(0, 0.1, (2, 300, 2))
+    side = isscodec.encode({"a": first, "b": second}, RATE, profile="parametric")
+    assert sdr(first + second, sum(isscodec.decode(first + second, RATE, side, filter="wiener").values())) > 60
+
+
 def test_files_integers_and_floats_give_the_same_bytes(tmp_path):
     files = {name: songs.save(tmp_path / f"{name}.flac", stem) for name, stem in songs.stems().items()}
     integers = {name: (stem * songs.FULL_SCALE).astype(np.int16) for name, stem in songs.stems().items()}
