@@ -42,7 +42,7 @@ class Multichannel(InverseGamma):
     m_h: float = number(5, 2.01, 1000, "degrees of freedom of the harmonic spatial prior; higher is smoother")
     m_p: float = number(5, 2.01, 1000, "degrees of freedom of the percussive spatial prior; higher is smoother")
     gamma1: float = number(0.5, 0.001, 100, "weight of the spatial priors")
-    start: str = choice("ig", ("ig", "paper"), "EM starts from the places that ig's parts have, or as in the paper")
+    start: str = choice("ig", ("ig", "mix", "paper"), "first places: of ig's parts, of the mix, or as in the paper")
 
     def open(self, mix: Signal, progress: Progress | None = None) -> Separation:
         if mix.channels != STEREO:
@@ -81,14 +81,17 @@ class Multichannel(InverseGamma):
         """Where EM starts, which decides much: a few iterations only move it locally.
 
         The paper gives both parts the same place, and leaves the level in R, whose prior then smooths
-        the percussive part along time too. By default v holds the level, and each R is the place of
-        the cells nearby that the one-channel method gives to that part.
+        the percussive part along time too. "mix" is the same start with the level in v. By default
+        each R is also the place of the cells nearby that the one-channel method gives to that part.
         """
         level = hermitian.trace(observed) / STEREO
         if self.start == "paper":
             return (np.ones_like(level), observed / 2), (np.ones_like(level), observed / 2)
+        places = observed / level
+        if self.start == "mix":
+            return (level / 2, places), (level / 2, places.copy())
         v_h, v_p = self.variances(level)
-        places, share = observed / level, v_p / (v_h + v_p)
+        share = v_p / (v_h + v_p)
         return (level / 2, _typical_place(places, 1 - share)), (level / 2, _typical_place(places, share))
 
 

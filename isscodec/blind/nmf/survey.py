@@ -14,6 +14,7 @@ from isscodec.dsp.stft import Stft, power
 
 EXCERPTS = 20
 EXCERPT_LENGTH = 3.0  # seconds; a few notes, so that their course in time shows
+LONGEST_PIECE = 10.0  # seconds that are transformed at once, which bounds the memory at high sample rates
 QUIET = 1e-6  # power added to each band at unit level, so that silence can be factorised
 
 
@@ -32,12 +33,13 @@ class Survey:
     def of(cls, mix: Signal, stft: Stft, bands: Bands) -> Self:
         length = round(EXCERPT_LENGTH * mix.samplerate)
         if mix.frames <= EXCERPTS * length:
-            starts, length = [0], mix.frames
+            length = min(mix.frames, round(LONGEST_PIECE * mix.samplerate))
+            starts = list(range(0, mix.frames, length))
         else:
             starts = np.linspace(0, mix.frames - length, EXCERPTS).astype(int).tolist()
         excerpts, mean_squares = [], []
         for start in starts:
-            levelled, level = at_unit_level(mix.read(start, start + length))
+            levelled, level = at_unit_level(mix.read(start, min(start + length, mix.frames)))
             excerpts.append(bands.pool(power(stft.forward(levelled))))
             mean_squares.append(level**2 if levelled.any() else 0.0)
         overall = float(np.mean(mean_squares)) or 1.0

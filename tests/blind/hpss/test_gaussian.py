@@ -37,7 +37,7 @@ def test_each_iteration_of_ig_raises_the_posterior():
     assert (np.diff(posteriors) > 0).all()
 
 
-@pytest.mark.parametrize("start", ["ig", "paper"])
+@pytest.mark.parametrize("start", ["ig", "mix", "paper"])
 def test_each_iteration_of_mhpss_raises_the_posterior(start):
     posteriors = []
     for count in range(1, 7):
