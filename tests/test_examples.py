@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 
 import isscodec
-from isscodec.cli import group, run
+from isscodec.cli import COMMANDS, group, run
 from tests.songs import load, sdr
 
 ROOT = Path(__file__).parents[1]
@@ -75,6 +75,10 @@ def test_the_manual_names_every_option(command):
     assert not {option for option in options - {"--output"} if option[0] == "-" and option not in page("commands.md")}
 
 
+def test_the_manual_names_every_command():
+    assert not [name for name in COMMANDS if f"[`{name}`](" not in page("commands.md")]
+
+
 def test_the_manual_names_everything_public():
     members = [name for name in vars(isscodec.Song) | isscodec.Song.__annotations__ if not name.startswith("_")]
     fields = [*isscodec.Info.__annotations__, *isscodec.Report.__annotations__]
@@ -84,6 +88,15 @@ def test_the_manual_names_everything_public():
 def test_the_karaoke_sample_takes_the_melody_out(beside_the_demo, monkeypatch):
     run_sample("karaoke.py", "demo", "karaoke.wav", monkeypatch=monkeypatch)
     assert sdr(load("demo/song.wav") - load("demo/stems/lead.wav"), load("karaoke.wav")) > 15
+
+
+def test_the_mastering_sample_recovers_the_mastered_stems(beside_the_demo, monkeypatch, capsys):
+    run_sample("mastering.py", "demo/stems", "release.flac", monkeypatch=monkeypatch)
+    printed = capsys.readouterr().out
+    assert "Fitted the stems" in printed
+    figures = re.findall(r"([\d.]+) dB against", printed)
+    assert len(figures) == 4
+    assert min(map(float, figures)) > 15
 
 
 def test_the_fader_sample_mutes_the_middle_third(beside_the_demo, monkeypatch):
