@@ -257,13 +257,11 @@ def write_medley(pieces: list[Piece], mix: Path, score: Path) -> None:
 def long_table(pieces: list[Piece], scratch: Path) -> None:
     mix, score = scratch / "medley.wav", scratch / "medley.mid"
     write_medley(pieces, mix, score)
-    print_table([f"{LONG_MINUTES} minutes of stereo", "Seconds", "CPU seconds", "Peak memory, MB"])
+    print_table([f"{LONG_MINUTES} minutes of stereo", "CPU seconds", "Peak memory, MB"])
     for label, arguments in (
         ("`align`", ["align", mix, score, "-o", scratch / "aligned.mid"]),
         ("`separate --method score`", ["separate", mix, "--score", score, "-o", scratch, "--force"]),
-        ("`separate --method ase`", ["separate", mix, "--score", score, "--method", "ase", "-o", scratch, "--force"]),
     ):
-        start = time.perf_counter()
         process = subprocess.Popen([sys.executable, "-m", "isscodec", *arguments], stdout=subprocess.DEVNULL)
         peak = 0
         while not (ended := os.wait4(process.pid, os.WNOHANG))[0]:
@@ -272,10 +270,7 @@ def long_table(pieces: list[Piece], scratch: Path) -> None:
         _, status, usage = ended
         if status:
             sys.exit(f"{label} failed")
-        print(
-            f"| {label} | {time.perf_counter() - start:.0f} | {usage.ru_utime + usage.ru_stime:.0f} | {peak} |",
-            flush=True,
-        )
+        print(f"| {label} | {usage.ru_utime + usage.ru_stime:.0f} | {peak} |", flush=True)
 
 
 def peak_megabytes(process: int) -> int:

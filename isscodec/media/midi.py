@@ -6,6 +6,7 @@ import os
 from collections import defaultdict, deque
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
@@ -69,11 +70,11 @@ def read_score(path: str | os.PathLike[str]) -> Score:
     except MalformedMidiError as error:
         raise InputError(f"{path} {error}; export the score as a standard MIDI file of type 0 or 1.") from None
 
-    parts = list(_parts(tracks))
+    parts = list(islice(_parts(tracks), MOST_PARTS + 1))
     if not parts:
         raise InputError(f"{path} has no notes; export the score again, with its parts.")
     if len(parts) > MOST_PARTS:
-        raise InputError(f"{path} has {len(parts)} parts; merge tracks until there are at most {MOST_PARTS}.")
+        raise InputError(f"{path} has over {MOST_PARTS} parts; merge some of its tracks.")
     for number, (_, notes) in enumerate(parts):
         notes["part"] = number
     notes = np.sort(np.concatenate([notes for _, notes in parts]), order=["start", "part", "pitch"])

@@ -144,7 +144,7 @@ def test_retiming_keeps_tracks_names_and_instruments_at_the_start(read):
         (smf(named(b"Empty")), "has no notes"),
         (smf(), "has no notes"),
         (smf(TUNE, TUNE, kind=2), "type 2"),
-        (smf(*[TUNE] * (MOST_PARTS + 1)), "65 parts"),
+        (smf(*[TUNE] * (MOST_PARTS + 1)), "over 64 parts"),
         (smf(TUNE) + bytes(LARGEST_FILE), "larger than"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",

@@ -91,7 +91,7 @@ def test_a_drum_solo_is_no_mismatch(tmp_path, caplog):
     assert not caplog.records
 
 
-def test_an_excerpt_of_the_piece_is_not_aligned_in_silence(tmp_path, caplog):
+def test_half_of_the_piece_is_refused_or_warned_of(tmp_path, caplog):
     with contextlib.suppress(InputError):
         alignment.align(mix_of(played(trio(beats=30))), score_of(tmp_path, trio(beats=60)))
         assert "does not match" in caplog.text
