@@ -19,7 +19,7 @@ COMMANDS = {
     "sweep": (("--method", "hybrid", "--method", "opus", "--rates", "16"), 4),
     "batch": ((), 48),
 }
-FEW_SONGS, MANY_SONGS = 4, 48
+FEW_SONGS, MANY_SONGS = 4, 24
 QUICK_SWEEP = ("--method", "paper", "--no-mos")
 POLL_SECONDS = 0.1
 

@@ -72,7 +72,8 @@ def encode_dataset(
     _check_options(suffix, **options)
     ledger = Ledger(output.resolve(), "batch", force)
     songs = find_songs(dataset, mix_pattern)
-    if ledger.folder == dataset.resolve() or any(ledger.folder == song.source for song in songs):
+    is_inside = ledger.folder.is_relative_to(dataset.resolve())
+    if is_inside and any(song.source.is_relative_to(ledger.folder) for song in songs):
         raise OutputError(f"In {output}, the outputs would be taken for stems; give them a folder of their own.")
     given = {name: value for name, value in options.items() if value is not None}
     with ledger.held():

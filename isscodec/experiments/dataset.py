@@ -16,7 +16,7 @@ from isscodec.media.stem_folder import Track, entries, named_as_audio
 
 MP4_SUFFIXES = (".mp4", ".m4a")
 SCORE_SUFFIXES = (".mid", ".midi")
-STATE_FOLDERS = {"sweep": ".sweep", "batch": ".batch"}  # each marks a folder of that command's outputs
+BATCH_MARK = ".batch"  # the ledger in a folder of encoded songs, whose audio files are no stems
 
 log = logging.getLogger(__name__)
 
@@ -112,7 +112,7 @@ class _Search:
 
 def _holds_outputs(folder: Path) -> bool:
     with suppress(OSError):
-        return any((folder / name).is_dir() for name in STATE_FOLDERS.values())
+        return (folder / BATCH_MARK).is_dir()
     return False
 
 

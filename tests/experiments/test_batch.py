@@ -1,3 +1,4 @@
+import gc
 import os
 import shutil
 from pathlib import Path
@@ -5,6 +6,7 @@ from pathlib import Path
 import pytest
 
 import isscodec
+from isscodec.codec.fit import FittedStems
 from isscodec.experiments.jobs.ledger import Ledger
 from tests.experiments.catalogue import save_dataset, save_song, stems
 from tests.songs import save, sdr
@@ -118,7 +120,8 @@ def test_outputs_inside_the_dataset_never_become_songs(dataset, command):
     for expected in ("Encoded 2 songs", "Encoded 0 songs"):
         status, printed, _ = command("batch", dataset, "-o", dataset / "out", "--format", "wav", *QUICK)
         assert (status, expected in printed) == (0, True)
-    assert "folder of their own" in command("batch", dataset, "-o", dataset)[2]
+    for folder in (dataset, dataset / "live", dataset / "one"):
+        assert "folder of their own" in command("batch", dataset, "-o", folder)[2]
 
 
 @pytest.mark.parametrize("options", [("--rate", -1), ("--audio-rate", 128), ("--workers", 2, "--scheduler", "x")])
@@ -130,3 +133,17 @@ def test_a_bad_option_is_refused_before_any_work(batch, out, options):
 def test_two_runs_do_not_share_a_folder(batch, out):
     with Ledger(out, "batch").held():
         assert "Another batch is at work" in batch()[2]
+
+
+def test_a_job_leaves_none_of_its_audio_in_memory(batch):
+    def songs_in_memory():
+        return sum(type(each) is FittedStems for each in gc.get_objects())
+
+    gc.collect()
+    before = songs_in_memory()
+    gc.disable()
+    try:
+        batch()
+        assert songs_in_memory() == before
+    finally:
+        gc.enable()

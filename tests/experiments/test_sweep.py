@@ -151,6 +151,7 @@ def test_methods_on_request(sweep, tmp_path):
         ("hybrid,opus", "repeat --method"),
         ("hybrid:bands=3", "no option 'bands'"),
         ("hybrid:filter=wiener", "names no filter"),
+        ("hybrid:exact-mix=no", "exact_mix=true"),
         ("hybrid:mix=mp3", "mp3@192"),
         ("opus:mix=mp3@192", "does not use the mix"),
         ("nmf:sources=0", "cannot take"),

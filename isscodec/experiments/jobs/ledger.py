@@ -20,7 +20,6 @@ from pathlib import Path
 from typing import Any, BinaryIO
 
 from isscodec.errors import InputError, OutputError
-from isscodec.experiments.dataset import STATE_FOLDERS
 from isscodec.experiments.jobs import stamps
 from isscodec.experiments.jobs.job import Job, Outcome
 from isscodec.experiments.jobs.notices import collected_notices
@@ -48,7 +47,7 @@ class Ledger:
 
     @property
     def state(self) -> Path:
-        return self.folder / STATE_FOLDERS[self.command]
+        return self.folder / f".{self.command}"
 
     @property
     def _scratch(self) -> Path:

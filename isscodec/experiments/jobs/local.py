@@ -8,7 +8,7 @@ import signal
 import threading
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from multiprocessing.connection import Connection, wait
 
@@ -61,7 +61,8 @@ class _Worker:
         context = multiprocessing.get_context("spawn")  # forking is unsafe once a library has started threads
         self.pipe, theirs = context.Pipe()
         self._process = context.Process(target=_serve, args=(theirs, threads, prepare), daemon=True)
-        self._process.start()
+        with _interrupts_ignored():  # which the worker inherits, so that Ctrl-C is the parent's to act on
+            self._process.start()
         theirs.close()
 
     def answer(self) -> Outcome | None:
@@ -76,8 +77,16 @@ class _Worker:
         self.pipe.close()
 
 
+@contextmanager
+def _interrupts_ignored() -> Iterator[None]:
+    with ExitStack() as undo:
+        if threading.current_thread() is threading.main_thread():
+            undo.callback(signal.signal, signal.SIGINT, signal.signal(signal.SIGINT, signal.SIG_IGN))
+        yield
+
+
 def _serve(pipe: Connection, threads: int, prepare: Callable[[], None] | None) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent to act on
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # on Windows it is not inherited
     threading.Thread(target=_die_with_parent, daemon=True).start()
     os.environ.setdefault("ISSCODEC_THREADS", str(threads))
     if prepare:

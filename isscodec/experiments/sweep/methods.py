@@ -76,6 +76,8 @@ class Profile(Method):
     def check(self) -> None:
         if self.options.get("filter") not in ((None, *FILTERS) if self.profile == "parametric" else (None,)):
             raise InputError(f"{self.label} names no filter; the parametric profile has {' and '.join(FILTERS)}.")
+        if not isinstance(self.options.get("exact_mix", False), bool):
+            raise InputError(f"{self.label} is neither on nor off; write exact_mix=true, or leave it out.")
         self._coding(None)
 
     def estimate(self, song: Material, kbps: float | None) -> Estimate:
@@ -206,4 +208,4 @@ def _typed(text: str) -> object:
     for kind in (int, float):
         with suppress(ValueError):
             return kind(text)
-    return text
+    return {"true": True, "false": False}.get(text, text)

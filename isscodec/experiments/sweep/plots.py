@@ -27,12 +27,16 @@ LEGEND_HANDLE_CHARACTERS = 9
 PNG_DPI = 300
 MOST_TICKS = 9
 BAND_OPACITY = 0.13
-BEST_MOS = 5
+BEST_MOS, MOS_HEADROOM = 5, 0.06  # room for a marker at the top of the scale
+RATE_MARGIN = 1.12  # as a factor, to either side of the curves
 LABELS = {"sdr": "SDR (dB)", "mos": "Predicted MOS (Zimtohrli)"}
 STYLE = {
     "font.size": 9,
     "axes.spines.top": False,
     "axes.spines.right": False,
+    "figure.constrained_layout.wspace": 0.06,
+    "figure.constrained_layout.h_pad": 0.07,
+    "figure.constrained_layout.w_pad": 0.07,
     "axes.linewidth": 0.7,
     "axes.axisbelow": True,
     "axes.grid": True,
@@ -59,7 +63,7 @@ class Look:
 LOOKS = {
     "hybrid": Look("isscodec, hybrid", "#0072B2", "o"),
     "parametric": Look("isscodec, parametric", "#009E73", "s"),
-    "opus": Look("Opus for each stem", "#D55E00", "^"),
+    "opus": Look("Opus per stem", "#D55E00", "^"),
     "opus+mix": Look("Opus + remainder of the mix", "#E69F00", "v", "--"),
     "oracle": Look("Oracle ratio mask", "#555555", "", ":"),
 }
@@ -128,19 +132,19 @@ def _coordinates(points: Sequence[Point], metric: str) -> np.ndarray:
 def _dress(axes: Axes, summary: Summary, metric: str) -> None:
     axes.set_ylabel(LABELS[metric])
     axes.yaxis.set_major_locator(MaxNLocator(8, steps=[1, 2, 5, 10]))
-    if metric == "mos":
-        axes.set_ylim(top=min(axes.get_ylim()[1], BEST_MOS + 0.02))
+    bottom, top = axes.get_ylim()
+    axes.set_ylim((bottom, min(top, BEST_MOS + MOS_HEADROOM)) if metric == "mos" else (min(bottom, 0), top))
     rates = [rate for point in summary.points if (rate := point.mean("kbps"))]
     if not rates:
         axes.set_xticks([])
         return
     axes.set_xscale("log")
-    axes.set_xlabel("Rate for each stem (kbps)")
+    axes.set_xlabel("Bitrate per stem (kbps)")
     low, high = np.log2([min(rates), max(rates)])
     ticks = sorted({point.target_kbps for point in summary.points if point.target_kbps and point.songs})
     if not 1 < len(ticks) <= MOST_TICKS or np.log2(ticks[-1] / ticks[0]) < (high - low) / 2:
         ticks = (2 ** np.arange(np.floor(low), np.ceil(high) + 1)).tolist()
-    axes.set_xlim(min(*rates, ticks[0]) / 1.12, max(*rates, ticks[-1]) * 1.12)
+    axes.set_xlim(min(*rates, ticks[0]) / RATE_MARGIN, max(*rates, ticks[-1]) * RATE_MARGIN)
     axes.xaxis.set_major_locator(FixedLocator(ticks))
     axes.xaxis.set_minor_locator(NullLocator())
     axes.xaxis.set_major_formatter(FuncFormatter(lambda rate, _: f"{rate:g}"))

@@ -6,6 +6,7 @@ import math
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import groupby
 
 from isscodec.experiments.metrics.scores import METRICS, TITLES
 from isscodec.experiments.sweep import bjontegaard
@@ -85,7 +86,11 @@ def by_stem(summary: Summary, metric: str) -> Table:
 
 def by_song(summary: Summary, metric: str) -> Table:
     points = _scored(summary)
-    heads = [point.method + ("" if point.target_kbps is None else f"\n{point.target_kbps:g}") for point in points]
+    heads = [
+        f"{'' if place else method}\n{_key(point)[1]}"
+        for method, curve in groupby(points, lambda point: point.method)
+        for place, point in enumerate(curve)
+    ]
     rows = [[song, *(_mean(point.songs.get(song), metric) for point in points)] for song in summary.songs]
     return Table(["Song", *heads], rows)
 
