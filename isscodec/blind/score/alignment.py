@@ -126,7 +126,7 @@ class _Recording:
             raise InputError(f"{mix.label} is silent, so no score matches it; give a recording of the piece.")
         sounding = _levelled(heard).max(1) > SILENCE
         kept = np.flatnonzero(ndimage.maximum_filter1d(sounding, round(LONGEST_REST / self.step)))
-        self.to_audio = TimeMap(self.step * (margin + np.arange(len(kept))), self.step * kept)
+        self.to_audio = TimeMap(*(self.step * np.array([margin + np.arange(len(kept)), kept], np.float64)))
         self.magnitudes = np.pad(heard[kept], ((margin, margin), (0, 0)))
         self.chroma = _chroma(self.magnitudes, self.pool)
 
@@ -150,7 +150,7 @@ class _Recording:
             semitones.written_semitones(notes[which], self.pool * self.step, len(self.chroma), HIT_RINGS).any(1)
             for which in (notes["drum"], ~notes["drum"])
         )
-        return drums & ~pitched
+        return np.asarray(drums & ~pitched)
 
     def agreement(self, notes: Notes, path: Path) -> Agreement:
         """The points at which one side only waits in silence do not count, and drums alone prove nothing."""
