@@ -40,4 +40,6 @@ class LossyMix:
             writer.finish()
         if not writer.description.endswith(f" {self.kbps} kbps"):
             raise InputError(f"There is no {self.codec} at {self.kbps} kbps; the nearest is {writer.description}.")
-        return Resampled(song.resources.enter_context(open_audio(path)), mix.samplerate, frames=mix.frames)
+        copy = song.resources.enter_context(open_audio(path))
+        copy.label = f"The mix as {writer.description}"
+        return Resampled(copy, mix.samplerate, frames=mix.frames)

@@ -15,7 +15,6 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FixedLocator, FuncFormatter, MaxNLocator, NullLocator
 
-from isscodec.blind.hpss.base import NAMES
 from isscodec.experiments.sweep.summary import Point, Summary
 
 Dashes = Literal["-", "--", "-.", ":"]
@@ -96,9 +95,8 @@ def _looks(summary: Summary) -> dict[str, Look]:
     spares = zip(cycle(SPARE_COLOURS), cycle(SPARE_MARKERS), cycle(SPARE_DASHES))
     looks = {}
     for method, curve in summary.curves.items():
-        if stems := {stem for point in curve for stem in point.stems}:
-            title = f"{method} (drums and the rest)" if stems == set(NAMES) else method
-            looks[method] = LOOKS.get(method) or Look(title, *next(spares))
+        if scored := [point for point in curve if point.songs]:
+            looks[method] = LOOKS.get(method) or Look(scored[0].title, *next(spares))
     return looks
 
 

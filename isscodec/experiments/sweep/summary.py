@@ -9,6 +9,7 @@ from collections.abc import Iterable
 from dataclasses import astuple, dataclass, field
 from statistics import fmean, stdev
 
+from isscodec.blind.hpss.base import NAMES
 from isscodec.experiments.metrics.scores import METRICS, SCORED, SILENT
 from isscodec.experiments.sweep.results import SATURATED, Row
 
@@ -46,6 +47,11 @@ class Point:
     target_kbps: float | None
     songs: defaultdict[str, Means] = field(default_factory=lambda: defaultdict(Means))
     stems: defaultdict[str, Means] = field(default_factory=lambda: defaultdict(Means))
+
+    @property
+    def title(self) -> str:
+        """Scores on two sums of stems must not pass for scores on the stems."""
+        return f"{self.method} (drums and the rest)" if set(self.stems) == set(NAMES) else self.method
 
     def values(self, quantity: str) -> list[float]:
         return [value for song in self.songs.values() if (value := song[quantity]) is not None]

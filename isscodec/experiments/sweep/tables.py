@@ -105,7 +105,7 @@ def _scored(summary: Summary) -> list[Point]:
 
 
 def _key(point: Point) -> list[str]:
-    return [point.method, NOTHING if point.target_kbps is None else f"{point.target_kbps:g}"]
+    return [point.title, NOTHING if point.target_kbps is None else f"{point.target_kbps:g}"]
 
 
 def _mean(means: Means | None, metric: str) -> str:
