@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any
 
 from llvmlite import ir
@@ -11,8 +12,7 @@ from numba.extending import intrinsic
 LANES = 16
 
 
-@intrinsic
-def add_scaled(typing: Any, totals: Any, at: Any, values: Any, start: Any, factor: Any) -> Any:
+def _add_scaled(typing: Any, totals: Any, at: Any, values: Any, start: Any, factor: Any) -> Any:
     """totals[at : at + LANES] += factor * values[start : start + LANES], on contiguous int32 arrays, unchecked."""
     words = types.Array(types.int32, 1, "C")
 
@@ -30,3 +30,6 @@ def add_scaled(typing: Any, totals: Any, at: Any, values: Any, start: Any, facto
         builder.store(builder.add(builder.load(target, typ=vector, align=4), scaled), target, align=4)
 
     return types.void(words, types.intp, words, types.intp, types.int32), emit
+
+
+add_scaled: Callable[..., None] = intrinsic(_add_scaled)

@@ -53,8 +53,8 @@ def _allocate(
     places, order = np.zeros(levels.shape, PLACE), np.empty(levels.shape[1], np.int64)
     for index, tile in enumerate(tiles):
         _rank(levels[index], directions[:, tile.zone], level_step, order)
-        for rank, component in enumerate(order):
-            place, stem = places[index, rank], component >> 1
+        for rank, place in enumerate(places[index]):
+            component, stem = order[rank], order[rank] >> 1
             place.component, place.direction = component, _direction(directions[:, tile.zone], component)
             place.power = level_step * levels[index, component]
             loudness = level_step * max(levels[index, 2 * stem], levels[index, 2 * stem + 1])

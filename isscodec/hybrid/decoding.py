@@ -5,12 +5,14 @@ from __future__ import annotations
 from dataclasses import asdict, dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from isscodec.container.profile import Shape
 from isscodec.dsp.audio import Samples
 from isscodec.entropy.range_coder import reader
 from isscodec.errors import SideInfoError
 from isscodec.hybrid.allocation import allocate
+from isscodec.hybrid.ducking import Ducks, apply_ducks, blank_ducks, code_ducks
 from isscodec.hybrid.envelope import Levels, blank_envelopes, levels_of, read_levels
 from isscodec.hybrid.estimate import Multiples, rebuild
 from isscodec.hybrid.geometry import Block, longest_frame, margin_of
@@ -32,6 +34,7 @@ class Parameters:
     levels: Levels
     places: Records
     multiples: Multiples
+    ducks: Ducks
 
 
 def parse(payload: bytes, block: Block, settings: Settings) -> tuple[Gates, Parameters | None]:
@@ -49,7 +52,8 @@ def parse(payload: bytes, block: Block, settings: Settings) -> tuple[Gates, Para
     places = allocate(tiling.tiles, outline, levels, settings)
     multiples = blank_multiples(tiling, places)
     read_residual(coder, tiling, places, tables.distributions, blank_runs(tiling, places), multiples)
-    return gates, Parameters(outline, tiling, levels, places, multiples)
+    code_ducks(coder, ducks := blank_ducks(block, len(outline.sounding)))
+    return gates, Parameters(outline, tiling, levels, places, multiples, ducks)
 
 
 class Decoder:
@@ -78,7 +82,7 @@ class Decoder:
             loudness = parameters.levels.reshape(-1, len(sounding), 2).max(axis=(0, 2))
             order = np.argsort(-loudness, kind="stable")
             by_loudness = sounding[order]
-            for stem, samples in zip(by_loudness[1:], self._separate(block, own, parameters, order[1:]), strict=True):
+            for stem, samples in zip(by_loudness[1:], self._separate(block, own, parameters, order), strict=True):
                 own -= samples
                 _interleave(unfold_joints(block, samples), stems[stem])
         # The loudest stem is what the others leave. That saves a transform, and the sum is exact.
@@ -86,18 +90,25 @@ class Decoder:
         apply_gates(block, gates, stems, by_loudness)
         return stems
 
-    def _separate(self, block: Block, own: Samples, parameters: Parameters, wanted: np.ndarray) -> Samples:
-        """The `wanted` ones among the sounding stems, as (stems, channels, length)."""
+    def _separate(self, block: Block, own: Samples, parameters: Parameters, order: NDArray[np.intp]) -> Samples:
+        """The sounding stems in `order` but for the first, as (stems, channels, length)."""
         channels, framing = len(own), Framing(block, parameters.outline.depths)
-        mix = np.pad(own, ((0, 2 - channels), (0, 0)))
-        split_regions(block, mix[:channels])
+        in_regions = own.copy()
+        split_regions(block, in_regions)
+        mix = np.zeros((2, block.length), np.float32)
+        mix[:channels] = in_regions
         framing.analyse(mix[:channels])
         tiles = parameters.tiling.tiles
         stems = rebuild(mix, block.number, tiles, parameters.places, parameters.multiples, self._settings)
-        rows = stems[wanted, :channels].reshape(-1, block.length)
-        framing.synthesise(rows)
-        merge_regions(block, rows)
-        return rows.reshape(len(wanted), channels, -1)
+        stems = stems[order, :channels]
+        others = stems[1:].reshape(-1, block.length)
+        framing.synthesise(others)
+        for region, ducks in zip(block.regions, parameters.ducks, strict=True):
+            if ducks.any():
+                stems[0, :, region] = in_regions[:, region] - stems[1:, :, region].sum(axis=0)
+                apply_ducks(block, stems, region, ducks[order])
+        merge_regions(block, others)
+        return stems[1:]
 
 
 def _interleave(rows: Samples, frames: Samples) -> None:

@@ -77,7 +77,7 @@ def _lay_tiles(depths: Depths, edges: NDArray[np.int64], widths: NDArray[np.int6
     frames, frame_count, tile_count, start = np.empty(depths.size, FRAME), 0, 0, 0
     for region in range(regions):
         for slot in range(slots):
-            depth = np.int64(depths[region, slot])
+            depth: Any = np.int64(depths[region, slot])  # numba's int() would keep its eight bits
             if slot % (SLOTS >> depth) == 0:
                 frame = frames[frame_count]
                 frame.region, frame.start, frame.bins = region, start, (edges[region + 1] - edges[region]) >> depth

@@ -1,7 +1,7 @@
 """A decoder that follows spec/hybrid.md line by line, and shares no code with the package.
 
 The names and the numbers are the specification's, so read the two side by side. Sections 1 to 3 are in
-plain_basics.py, 4 to 7 in plain_parser.py, 8 in plain_residual.py, and 9 and 10 here.
+plain_basics.py, 4 to 7 and 9 in plain_parser.py, 8 in plain_residual.py, and 10 to 12 here.
 """
 
 import math
@@ -16,7 +16,7 @@ from tests.hybrid.plain_parser import parse
 FOLD, UNFOLD = 1, -1
 
 
-# 9. The estimate
+# 10. The estimate
 
 
 def power(x):
@@ -67,7 +67,7 @@ def estimate(settings, n, parsed, mix):
     return stems
 
 
-# 10. The transform. Every step changes `x`, which is (samples, channels), in place.
+# 11. The transform. Every step changes `x`, which is (samples, channels), in place.
 
 
 def dct_iv(x, edges):
@@ -108,10 +108,23 @@ def transform(x, block, depths):
         dct_iv(x, edges)
 
 
-def transform_back(x, block, depths):
-    for folds, edges in reversed(stages(block, depths)):
+def undo(x, some_stages):
+    for folds, edges in reversed(some_stages):
         dct_iv(x, edges)
         fold(x, folds, UNFOLD)
+
+
+# 12. Ducks and gates
+
+
+def apply_ducks(stems, block, ducks):
+    for r, (low, high) in enumerate(pairwise(block.edge)):
+        z, H = stems[:, low * block.P : high * block.P], (high - low) / 16
+        h = np.maximum(1 - abs((np.arange(z.shape[1])[:, None] + 0.5) / H - np.arange(16 * block.P + 1)), 0)
+        gain = 2 ** (-2 * np.array(ducks[r]) / 3)
+        claim = (gain**2 * ((z**2).sum(axis=2) @ h)) ** 2 + 1e-60
+        loss = z * ((1 - gain) @ h.T)[..., None]
+        z += loss.sum(axis=0) * (claim / claim.sum(axis=0) @ h.T)[..., None] - loss
 
 
 def apply_gates(stems, block, gates, loudness):
@@ -138,9 +151,13 @@ def share(settings, block, parsed, span):
         stems[sounding[0] if sounding else 0, own] = span[own]
     else:
         transform(span[own], block, parsed.depths)
-        stems[sounding, own] = estimate(settings, block.number, parsed, span[own])
+        parts, steps = estimate(settings, block.number, parsed, span[own]), stages(block, parsed.depths)
+        for part in parts:
+            undo(part, steps[2:])
+        apply_ducks(parts, block, parsed.ducks)
         for j, stem in enumerate(sounding):
-            transform_back(stems[stem, own], block, parsed.depths)
+            undo(parts[j], steps[:2])
+            stems[stem, own] = parts[j]
             loudness[stem] = max(max(levels[2 * j : 2 * j + 2]) for levels in parsed.levels)
     for stem in stems:
         fold(stem, block_folds(block), UNFOLD)

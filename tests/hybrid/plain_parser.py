@@ -1,8 +1,8 @@
-"""Sections 4 to 7 of spec/hybrid.md, line by line, and `parse`, which turns a payload into integers."""
+"""Sections 4 to 7 and 9 of spec/hybrid.md, line by line, and `parse`, which turns a payload into integers."""
 
 import math
 from collections import namedtuple
-from itertools import pairwise
+from itertools import pairwise, product
 from operator import mul
 
 from tests.hybrid.plain_basics import TABLES, Block, RangeDecoder, bits, clamp, frames_of, read_settings
@@ -10,7 +10,7 @@ from tests.hybrid.plain_residual import rank_components, read_residual
 
 WEIGHTS_BY_SYMBOL = list(zip(*TABLES["weights"], strict=True))
 
-Parsed = namedtuple("Parsed", "gates depths directions noise levels multiples tiles", defaults=[None] * 6)
+Parsed = namedtuple("Parsed", "gates depths directions noise levels multiples ducks tiles", defaults=[None] * 7)
 
 
 # 4. Gates
@@ -169,6 +169,25 @@ def read_cell(coder, settings, tile, c, noise):
     return Cell(level, change, mean, (4 * past.unrest + 3 * lower.unrest + 32 * min(abs(change), 4)) >> 3)
 
 
+# 9. Ducks
+
+
+def read_ducks(coder, block, S):
+    first = [[(24, 1), (3, 1), (1, 1)]] + 3 * [[(3, 1), (2, 1), (1, 1)]]
+    count = [[[list(first[s][x + y]) for y in range(2)] for x in range(2)] for s in range(4)]
+    duck = [[[0] * (16 * block.P + 1) for _ in range(S)] for _ in block.regions]
+    for r, j in product(block.regions, range(S)):
+        for k in range(16 * block.P + 1) if coder.flag() else ():
+            while (s := duck[r][j][k]) < 4:
+                seen = count[s][k > 0 and duck[r][j][k - 1] > s][r > 0 and duck[r - 1][j][k] > s]
+                further = coder.symbol(seen)
+                seen[further] += 1
+                if not further:
+                    break
+                duck[r][j][k] += 1
+    return duck
+
+
 # The whole payload
 
 
@@ -194,4 +213,5 @@ def parse(shape, settings, number, payload):
             tile.cells[c] = read_cell(coder, settings, tile, c, noise)
         tile.ranks = rank_components(settings, tile, directions, noise)
     levels = [[cell.level for cell in tile.cells] for tile in tiles]
-    return Parsed(gates, depths, directions, noise, levels, read_residual(coder, frames, 2 * S), tiles)
+    multiples = read_residual(coder, frames, 2 * S)
+    return Parsed(gates, depths, directions, noise, levels, multiples, read_ducks(coder, block, S), tiles)

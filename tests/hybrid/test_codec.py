@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from isscodec.hybrid.encoding import analysis
 from isscodec.hybrid.geometry import longest_frame
 from tests import songs
 from tests.blocks import band, noises, panned, sdr
@@ -47,6 +48,17 @@ def test_nearly_parallel_stems_do_not_amplify_the_noise_of_a_lossy_copy():
     copy = mix + np.random.default_rng(1).normal(0, mix.std() / 30, mix.shape).astype(np.float32)
     assert sdr(stems, decode(encode(stems, 24), copy)).min() > 22
     assert sdr(stems, decode(encode(stems, 24, exact_mix=True), copy)).min() < 10
+
+
+def test_ducking_quietens_the_gaps_between_a_stem_s_bursts(monkeypatch):
+    time = np.arange(2 * RATE)
+    gaps = time % 3000 > 400
+    chords = np.sin(np.random.default_rng(0).uniform(0.1, 3, (2, 2, 40, 1)) * time).sum(axis=2).swapaxes(1, 2) / 100
+    stems = np.array([*chords, noises(2, len(time)).T * np.where(gaps, 0.01, 1)[:, None]], np.float32)
+    ducked = through(stems, 3)
+    monkeypatch.setattr(analysis, "DUCKING_KBPS", 0)
+    assert ducked[2, gaps].std() < 0.7 * through(stems, 3)[2, gaps].std()
+    assert sdr(stems.sum(axis=0), ducked.sum(axis=0)) > 120
 
 
 def test_a_stem_decodes_silent_in_its_rests():

@@ -34,8 +34,8 @@ SETTINGS = st.builds(
 
 def integers_of(parameters):
     outline = parameters.outline
-    arrays = outline.gates, outline.depths, outline.directions, outline.noise, parameters.levels, parameters.multiples
-    return [array.tolist() for array in arrays]
+    first = outline.gates, outline.depths, outline.directions, outline.noise
+    return [array.tolist() for array in (*first, parameters.levels, parameters.multiples, parameters.ducks)]
 
 
 @pytest.mark.parametrize("channels", [1, 2])
@@ -43,10 +43,10 @@ def integers_of(parameters):
 def test_every_integer_written_is_read(channels, noise_db):
     stems = band(RATE)[..., :channels].copy()
     stems[0, 1000:3000], stems[3, 5000] = 0, 0.9
-    block, tuning = Block(Shape(RATE, channels, RATE, 4, 4 * longest_frame(RATE)), 0), tuning_for(16)
+    block, tuning = Block(Shape(RATE, channels, RATE, 4, 4 * longest_frame(RATE)), 0), tuning_for(8)
     analysis = analyse(ArrayStems(stems, RATE, tuple("abcd")), block, tuning)
     payload, written = PayloadWriter(tuning, analysis.stem_powers, trained_tables()).write(analysis, noise_db)
-    assert integers_of(decoding.parse(payload, block, USUAL)[1]) == integers_of(written)
+    assert integers_of(decoding.parse(payload, block, tuning.settings())[1]) == integers_of(written)
 
 
 def test_the_same_integers_come_out_when_the_mix_is_noise(monkeypatch):

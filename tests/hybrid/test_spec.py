@@ -43,6 +43,7 @@ def parsed_alike(shape, settings, number, payload):
         np.testing.assert_array_equal(parameters.outline.noise, expected.noise)
         np.testing.assert_array_equal(parameters.levels, expected.levels)
         np.testing.assert_array_equal(parameters.multiples, expected.multiples)
+        np.testing.assert_array_equal(parameters.ducks, expected.ducks)
     return expected
 
 
@@ -97,7 +98,7 @@ def test_a_vector(vector):
 
 def test_a_mono_song_of_two_blocks(song):
     blocks = encoded_and_decoded_alike(excerpt(song, 15_500, channels=1, names=("drums", "lead")), 8000, kbps=8)
-    assert len(blocks) == 2 and np.any(blocks[0].multiples)
+    assert len(blocks) == 2 and np.any(blocks[0].multiples) and np.any(blocks[0].ducks)
 
 
 def test_stems_that_rest():
@@ -158,7 +159,10 @@ def test_a_payload_of_ones_which_takes_the_last_symbol_each_time(ones):
 
 def with_the_largest_residual(shape, payload):
     """The same up to the residual, and then the very top of the range, so that each symbol is the last."""
-    with mock.patch.object(plain_parser, "read_residual") as read_residual:
+    with (
+        mock.patch.object(plain_parser, "read_residual") as read_residual,
+        mock.patch.object(plain_parser, "read_ducks"),
+    ):
         plain.parse(shape, SETTINGS, 0, payload)
     coder = read_residual.call_args.args[0]
     used = len(payload) - len(bytes(coder.bytes))

@@ -11,6 +11,7 @@ from isscodec.dsp.audio import Samples, Stems
 from isscodec.dsp.jit import tight
 from isscodec.hybrid.encoding.copies import leave_room
 from isscodec.hybrid.encoding.directions import choose_directions, component_powers, covariances_of
+from isscodec.hybrid.encoding.ducks import DUCKING_KBPS, knot_powers
 from isscodec.hybrid.encoding.framing import choose_depths
 from isscodec.hybrid.encoding.noise import affordable_noise, reference_powers
 from isscodec.hybrid.encoding.tuning import Tuning
@@ -28,6 +29,7 @@ class Spectra:
     """The stems that sound in a block, when there are two or more."""
 
     coefficients: Samples  # (stems, 2, length); a mono song's right channel is zero
+    knot_powers: NDArray[np.float64] | None  # where the stems may be ducked
     depths: Depths
     tiling: Tiling
     directions: NDArray[np.int64]
@@ -60,6 +62,7 @@ def analyse(stems: Stems, block: Block, tuning: Tuning) -> Analysis:
     settings, loudness = tuning.settings(), powers[sounding]
     noise = 10 ** (tuning.framing_db / 10) * reference_powers(loudness, loudness)
     depths = choose_depths(block, coefficients, noise, settings)
+    at_knots = knot_powers(block, coefficients) if tuning.kbps <= DUCKING_KBPS else None
     Framing(block, depths).analyse(rows)
 
     tiling = tile_block(block, depths, settings)
@@ -69,7 +72,8 @@ def analyse(stems: Stems, block: Block, tuning: Tuning) -> Analysis:
     affordable = affordable_noise(of_components, tiles, 1000 * tuning.kbps * block.length / stems.samplerate)
     if not tuning.exact_mix:
         leave_room(of_components, tiles, directions)
-    return Analysis(block, gates, powers, Spectra(coefficients, depths, tiling, directions, of_components, affordable))
+    spectra = Spectra(coefficients, at_knots, depths, tiling, directions, of_components, affordable)
+    return Analysis(block, gates, powers, spectra)
 
 
 @tight

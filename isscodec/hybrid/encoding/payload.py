@@ -11,7 +11,9 @@ from isscodec.container.header import most_block_bytes
 from isscodec.entropy.range_coder import finish, writer
 from isscodec.hybrid.allocation import allocate
 from isscodec.hybrid.decoding import Parameters
+from isscodec.hybrid.ducking import blank_ducks, code_ducks
 from isscodec.hybrid.encoding.analysis import FAINTEST, Analysis
+from isscodec.hybrid.encoding.ducks import choose_ducks, knot_powers
 from isscodec.hybrid.encoding.levels import Wishes, write_levels
 from isscodec.hybrid.encoding.noise import noise_logarithms, reference_powers
 from isscodec.hybrid.encoding.quantiser import write_residual
@@ -20,6 +22,7 @@ from isscodec.hybrid.envelope import blank_envelopes, levels_of
 from isscodec.hybrid.estimate import rebuild
 from isscodec.hybrid.outline import Outline, code_outline, write_gates
 from isscodec.hybrid.tables import Tables
+from isscodec.hybrid.transform import Framing
 
 BLOCK_SHARE = 1 / 16  # a stem is taken to be at least this loud over the song, relative to any one block
 FINEST_NOISE = 2.0**-40  # of the loudest tile's power; under this, an index could pass the largest that there is
@@ -62,10 +65,17 @@ class PayloadWriter:
         levels, distributions = levels_of(envelopes), self.tables.distributions
         places = allocate(tiles, outline, levels, settings)
         multiples = write_residual(coder, spectra.coefficients, spectra.tiling, places, distributions, tally)
-        return finish(coder), Parameters(outline, spectra.tiling, levels, places, multiples)
+
+        ducks = blank_ducks(block, len(floors))
+        if spectra.knot_powers is not None:
+            decoded = rebuild(spectra.coefficients.sum(axis=0), block.number, tiles, places, multiples, settings)
+            Framing(block, spectra.depths).synthesise(decoded.reshape(-1, block.length))
+            ducks = choose_ducks(spectra.knot_powers, knot_powers(block, decoded), floors)
+        code_ducks(coder, ducks)
+        return finish(coder), Parameters(outline, spectra.tiling, levels, places, multiples, ducks)
 
     def error_powers(self, analysis: Analysis, parameters: Parameters | None) -> NDArray[np.float64]:
-        """Each stem's mean squared error after decoding. The transform is orthonormal, so it need not be undone."""
+        """Each stem's mean squared error before ducking. The transform is orthonormal, so it need not be undone."""
         errors = np.zeros(len(analysis.stem_powers))
         if analysis.spectra and parameters:
             block, stems = analysis.block, analysis.spectra.coefficients

@@ -64,10 +64,18 @@ def write_residual(
     """`stems` is (stems, 2, length)."""
     frames, ranks, multiples = tiling.frames, places.shape[1], blank_multiples(tiling, places)
     bins, tiles = frames["bins"].max(), (frames["end_tile"] - frames["first_tile"]).max()
-    shapes = (2, bins), (2, bins), bins, bins, bins, (bins, 4), 2 * STATES
-    floats = (np.empty(shape, np.float32) for shape in shapes)
     work = _Work(
-        np.empty(tiles, np.int64), np.empty(ranks), np.empty((tiles, 2, 2, ranks)), *floats, np.empty(bins, np.uint8)
+        last_sent=np.empty(tiles, np.int64),
+        powers=np.empty(ranks),
+        gains=np.empty((tiles, 2, 2, ranks)),
+        remaining=np.empty((2, bins), np.float32),
+        errors=np.empty((2, bins), np.float32),
+        truth=np.empty(bins, np.float32),
+        estimate=np.empty(bins, np.float32),
+        wanted=np.empty(bins, np.float32),
+        costs=np.empty((bins, 4), np.float32),
+        totals=np.empty(2 * STATES, np.float32),
+        path=np.empty(bins, np.uint8),
     )
     _write(coder, stems, tiling, places, distributions, blank_runs(tiling, places), work, multiples, tally)
     return multiples
