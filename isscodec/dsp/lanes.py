@@ -1,4 +1,4 @@
-"""One vector instruction for kernels. numba vectorises long loops, but leaves short ones of a fixed length scalar."""
+"""Vector instructions for kernels. numba vectorises long loops, but leaves short ones of a fixed length scalar."""
 
 from __future__ import annotations
 
@@ -12,24 +12,35 @@ from numba.extending import intrinsic
 LANES = 16
 
 
-def _add_scaled(typing: Any, totals: Any, at: Any, values: Any, start: Any, factor: Any) -> Any:
-    """totals[at : at + LANES] += factor * values[start : start + LANES], on contiguous int32 arrays, unchecked."""
-    words = types.Array(types.int32, 1, "C")
+def _add_rows(typing: Any, totals: Any, table: Any, starts: Any, factors: Any) -> Any:
+    """For each i under LANES: totals[:LANES] += factors[i] * table[starts[i] : starts[i] + LANES].
+
+    All are contiguous int32 arrays, and no bounds are checked. The sum stays in registers.
+    """
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        vector = ir.VectorType(ir.IntType(32), LANES)
+        word = ir.IntType(32)
+        vector = ir.VectorType(word, LANES)
+        totals, table, starts, factors = (
+            context.make_array(kind)(context, builder, array).data
+            for kind, array in zip(signature.args, arguments, strict=True)
+        )
 
-        def address(array: Any, index: Any) -> Any:
-            first = builder.gep(context.make_array(words)(context, builder, array).data, [index])
-            return builder.bitcast(first, vector.as_pointer())
+        def lanes_at(address: Any) -> Any:
+            return builder.bitcast(address, vector.as_pointer())
 
-        target, source = address(*arguments[0:2]), address(*arguments[2:4])
-        first_lane = builder.insert_element(vector(None), arguments[4], ir.IntType(32)(0))
-        factors = builder.shuffle_vector(first_lane, first_lane, vector(None))
-        scaled = builder.mul(builder.load(source, typ=vector, align=4), factors)
-        builder.store(builder.add(builder.load(target, typ=vector, align=4), scaled), target, align=4)
+        total = builder.load(lanes_at(totals), typ=vector, align=4)
+        for index in map(word, range(LANES)):
+            start, factor = (builder.load(builder.gep(each, [index]), typ=word) for each in (starts, factors))
+            row = builder.load(lanes_at(builder.gep(table, [start])), typ=vector, align=4)
+            first_lane = builder.insert_element(vector(None), factor, word(0))
+            total = builder.add(total, builder.mul(row, builder.shuffle_vector(first_lane, first_lane, vector(None))))
+        builder.store(total, lanes_at(totals), align=4)
 
-    return types.void(words, types.intp, words, types.intp, types.int32), emit
+    arrays = totals, table, starts, factors
+    if all(array.dtype == types.int32 and array.layout == "C" for array in arrays):
+        return types.void(*arrays), emit
+    return None
 
 
-add_scaled: Callable[..., None] = intrinsic(_add_scaled)
+add_rows: Callable[..., None] = intrinsic(_add_rows)

@@ -21,13 +21,13 @@ TAPER = 0.625
 def fold(rows: Samples, boundaries: ArrayLike, reach: int) -> None:
     """Window the `reach` samples on each side of each boundary, and mirror them across it."""
     rising, falling = _window(reach)
-    _rotate(rows, np.asarray(boundaries, np.int64), rising, falling)
+    _rotate(rows, np.asarray(boundaries, np.int64), rising, falling, 1)
 
 
 def unfold(rows: Samples, boundaries: ArrayLike, reach: int) -> None:
     """The inverse of `fold`."""
     rising, falling = _window(reach)
-    _rotate(rows, np.asarray(boundaries, np.int64), rising, -falling)
+    _rotate(rows, np.asarray(boundaries, np.int64), rising, falling, -1)
 
 
 def cosine_transform(frames: Samples) -> Samples:
@@ -47,13 +47,13 @@ def _window(reach: int) -> tuple[Samples, Samples]:
 
 
 @tight
-def _rotate(rows: Samples, boundaries: NDArray[np.int64], inside: Samples, outside: Samples) -> None:
+def _rotate(rows: Samples, boundaries: NDArray[np.int64], inside: Samples, outside: Samples, sign: int) -> None:
     reach = len(inside)
     for row in range(len(rows)):
         for boundary in boundaries:
             earlier, later = rows[row, boundary - reach : boundary], rows[row, boundary : boundary + reach]
             for distance in range(reach):
                 mirrored = np.uint64(reach - 1 - distance)  # unsigned, or a test for negatives stops vectorising
-                left, right = earlier[mirrored], later[distance]
-                earlier[mirrored] = inside[distance] * left - outside[distance] * right
-                later[distance] = inside[distance] * right + outside[distance] * left
+                left, right, leak = earlier[mirrored], later[distance], np.float32(sign) * outside[distance]
+                earlier[mirrored] = inside[distance] * left - leak * right
+                later[distance] = inside[distance] * right + leak * left

@@ -55,7 +55,7 @@ class Stft:
 
     def frequencies(self, samplerate: int) -> NDArray[np.float64]:
         """The centre of each bin in hertz."""
-        return np.arange(self.bins) * (samplerate / self.size)
+        return np.arange(self.bins, dtype=np.float64) * (samplerate / self.size)
 
     def forward(self, samples: NDArray[np.floating]) -> Spectra:
         """(..., frames, channels) -> (..., channels, steps, bins). The audio is silent outside itself."""

@@ -71,46 +71,43 @@ class Decoder:
     def decode(self, number: int, payload: bytes | None, mix: Samples) -> Samples:
         block, channels = Block(self._shape, number), self._shape.channels
         gates, parameters = parse(payload or b"", block, self._settings)  # no bytes close all gates
-        length = block.length + 2 * block.margin
-        own = fold_joints(block, np.array(mix[:length].T, order="C"))
-        stems = np.zeros((self._shape.stems, len(mix), channels), np.float32)
+        own = fold_joints(block, np.array(mix[: block.length + 2 * block.margin].T, order="C"))
+        stems = np.empty((self._shape.stems, len(mix), channels), np.float32)
+        stems[~gates.any(axis=1)] = 0
 
         if parameters is None:
             by_loudness = np.argsort(~gates.any(axis=1), kind="stable")
         else:
             sounding = parameters.outline.sounding
-            loudness = parameters.levels.reshape(-1, len(sounding), 2).max(axis=(0, 2))
+            loudness = parameters.levels.T.reshape(len(sounding), -1).max(axis=1)
             order = np.argsort(-loudness, kind="stable")
             by_loudness = sounding[order]
             for stem, samples in zip(by_loudness[1:], self._separate(block, own, parameters, order), strict=True):
                 own -= samples
-                _interleave(unfold_joints(block, samples), stems[stem])
+                unfold_joints(block, samples, stems[stem])
         # The loudest stem is what the others leave. That saves a transform, and the sum is exact.
-        _interleave(unfold_joints(block, own), stems[by_loudness[0]])
+        unfold_joints(block, own, stems[by_loudness[0]])
         apply_gates(block, gates, stems, by_loudness)
         return stems
 
     def _separate(self, block: Block, own: Samples, parameters: Parameters, order: NDArray[np.intp]) -> Samples:
         """The sounding stems in `order` but for the first, as (stems, channels, length)."""
         channels, framing = len(own), Framing(block, parameters.outline.depths)
-        in_regions = own.copy()
-        split_regions(block, in_regions)
-        mix = np.zeros((2, block.length), np.float32)
-        mix[:channels] = in_regions
+        mix = np.pad(own, ((0, 2 - channels), (0, 0)))
+        split_regions(block, mix[:channels])
+        ducked = [
+            (region, ducks, mix[:channels, region].copy())
+            for region, ducks in zip(block.regions, parameters.ducks, strict=True)
+            if ducks.any()
+        ]
         framing.analyse(mix[:channels])
-        tiles = parameters.tiling.tiles
-        stems = rebuild(mix, block.number, tiles, parameters.places, parameters.multiples, self._settings)
-        stems = stems[order, :channels]
+        tiles, places, multiples = parameters.tiling.tiles, parameters.places, parameters.multiples
+        stems = rebuild(mix, block.number, tiles, places, multiples, self._settings, order)
+        stems = np.ascontiguousarray(stems[:, :channels])
         others = stems[1:].reshape(-1, block.length)
         framing.synthesise(others)
-        for region, ducks in zip(block.regions, parameters.ducks, strict=True):
-            if ducks.any():
-                stems[0, :, region] = in_regions[:, region] - stems[1:, :, region].sum(axis=0)
-                apply_ducks(block, stems, region, ducks[order])
+        for region, ducks, of_mix in ducked:
+            stems[0, :, region] = of_mix - stems[1:, :, region].sum(axis=0)
+            apply_ducks(block, stems, region, ducks[order])
         merge_regions(block, others)
         return stems[1:]
-
-
-def _interleave(rows: Samples, frames: Samples) -> None:
-    for channel, row in enumerate(rows):
-        frames[: len(row), channel] = row

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from isscodec.dsp.jit import step, tight
-from isscodec.dsp.lanes import LANES, add_scaled
+from isscodec.dsp.lanes import LANES, add_rows
 from isscodec.entropy.range_coder import Coder, code_signed, code_symbol
 from isscodec.hybrid.logarithms import DOUBLING, HIGHEST
 from isscodec.hybrid.tables import FEATURE_VALUES, FEATURES, HIDDEN, LEVEL_SYMBOLS, SCORE_SHIFT, Network
@@ -27,6 +27,7 @@ FRACTION = 16  # running means are kept in sixteenths of a level
 
 CELL = np.dtype([(name, np.int32) for name in ("level", "change", "mean", "unrest")])
 _WEIGHT = np.ceil(2 ** (15 - (np.arange(15 * DOUBLING + 1) + 0.5) / DOUBLING)).astype(np.int32)  # by score deficit
+_ONES, _ROW_STARTS = np.ones(FEATURES, np.int32), LEVEL_SYMBOLS * np.arange(HIDDEN, dtype=np.int32)
 
 
 class Envelopes(NamedTuple):
@@ -151,16 +152,18 @@ def _run_network(
     cumulative: NDArray[np.int32],
 ) -> None:
     embeddings, weights, biases = network
-    for first in range(0, HIDDEN, LANES):
-        for unit in range(first, first + LANES):
-            hidden[unit] = 0
-        for feature in range(FEATURES):
-            add_scaled(hidden, first, embeddings, (feature * FEATURE_VALUES + features[feature]) * HIDDEN + first, 1)
-    for symbol in range(LEVEL_SYMBOLS):
-        scores[symbol] = 0
-    add_scaled(scores, 0, biases, 0, 1)
+    for feature in range(FEATURES):
+        features[feature] = (feature * FEATURE_VALUES + features[feature]) * HIDDEN  # where its embedding starts
     for unit in range(HIDDEN):
-        add_scaled(scores, 0, weights, unit * LEVEL_SYMBOLS, max(hidden[unit], 0))
+        hidden[unit] = 0
+    for first in range(0, HIDDEN, LANES):
+        add_rows(hidden[first:], embeddings[first:], features, _ONES)
+    for unit in range(HIDDEN):
+        hidden[unit] = max(hidden[unit], 0)
+    for symbol in range(LEVEL_SYMBOLS):
+        scores[symbol] = biases[symbol]
+    for first in range(0, HIDDEN, LANES):
+        add_rows(scores, weights, _ROW_STARTS[first:], hidden[first:])
     best = scores[0] >> SCORE_SHIFT
     for symbol in range(LEVEL_SYMBOLS):
         scores[symbol] >>= SCORE_SHIFT

@@ -32,14 +32,25 @@ _SIGNS = _SIGNS.astype(np.float32)
 
 
 def rebuild(
-    mix: Samples, number: int, tiles: Records, places: Records, multiples: Multiples, settings: Settings
+    mix: Samples,
+    number: int,
+    tiles: Records,
+    places: Records,
+    multiples: Multiples,
+    settings: Settings,
+    order: NDArray[np.intp] | None = None,
 ) -> Samples:
-    """The stems' coefficients (stems, 2, length) in block `number`, from the mix's (2, length), which are used up."""
+    """The stems' coefficients (stems, 2, length) in block `number`, from the mix's (2, length), which are used up.
+
+    `order` lists the stems as they are wanted.
+    """
     stems = np.zeros((places.shape[1] // 2, *mix.shape), np.float32)
     seeds = np.arange(places.size, dtype=np.uint32) + np.uint32((number << 20) % (1 << 32))
     offsets = (_scramble(seeds) >> (32 - SIGN_OFFSET_BITS)).reshape(places.shape)
     work = np.empty((3, places.shape[1]))
-    _rebuild(mix, tiles, places, multiples, settings.fill_gain, settings.fill_limit, _SIGNS, offsets, work, stems)
+    rows = np.arange(len(stems)) if order is None else np.argsort(order)
+    fill = settings.fill_gain, settings.fill_limit, _SIGNS, offsets
+    _rebuild(mix, tiles, places, multiples, *fill, work, rows, stems)
     return stems
 
 
@@ -80,6 +91,7 @@ def _rebuild(
     signs: Samples,
     offsets: NDArray[np.uint32],
     work: NDArray[np.float64],
+    rows: NDArray[np.intp],
     stems: Samples,
 ) -> None:
     ranks, powers, gains = places.shape[1], work[0], work[1:]
@@ -98,7 +110,8 @@ def _rebuild(
             fill = np.float32(math.sqrt(fill_power) if rank < ranks - FREE and place.power > 0 else 0)
             size, residual = np.float32(step_of(place)), multiples[rank if place.sent else 0, bins]
             noise, sent = signs[offsets[index, rank] :], place.sent
-            stem_left, stem_right = stems[place.component >> 1, 0, bins], stems[place.component >> 1, 1, bins]
+            row = rows[place.component >> 1]
+            stem_left, stem_right = stems[row, 0, bins], stems[row, 1, bins]
             for bin in range(len(left)):
                 novelty = np.float32(residual[bin]) * size if sent and residual[bin] else noise[bin] * fill
                 value = from_left * left[bin] + from_right * right[bin] + novelty

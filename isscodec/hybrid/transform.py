@@ -9,12 +9,14 @@ Arrays are (rows, samples), a row for each channel of each signal. Steps 2 and 3
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections import Counter
 
 import numpy as np
 from numpy.typing import NDArray
 
 from isscodec.dsp.audio import Samples
+from isscodec.dsp.jit import tight
+from isscodec.dsp.long_dct import long_cosine_transform
 from isscodec.dsp.mdct import cosine_transform, fold, unfold
 from isscodec.hybrid.geometry import SLOTS, Block
 
@@ -29,60 +31,84 @@ def fold_joints(block: Block, span: Samples) -> Samples:
     return np.ascontiguousarray(span[:, block.own])
 
 
-def unfold_joints(block: Block, own: Samples) -> Samples:
-    """A span, to be added to those of the neighbouring blocks."""
-    span = np.pad(own, ((0, 0), (block.margin, block.margin)))
-    unfold(span, block.joints, block.margin)
-    return span
+def unfold_joints(block: Block, own: Samples, span: Samples) -> None:
+    """Fill `span` (frames, channels), which is then ready to be added to those of the neighbouring blocks."""
+    span[: block.margin] = span[block.own.stop :] = 0
+    _interleave(own, span[block.own].reshape(-1))
+    unfold(span.T, block.joints, block.margin)
 
 
 def split_regions(block: Block, rows: Samples) -> None:
-    cosine_transform(rows)
+    long_cosine_transform(rows, slice(0, block.length))
     for region in block.regions[1:]:
         fold(rows, [region.start], region.start // EDGE_OVERLAP)
     for region in block.regions:
-        cosine_transform(rows[:, region])
+        long_cosine_transform(rows, region)
 
 
 def merge_regions(block: Block, rows: Samples) -> None:
     for region in block.regions:
-        cosine_transform(rows[:, region])
+        long_cosine_transform(rows, region)
     for region in block.regions[1:]:
         unfold(rows, [region.start], region.start // EDGE_OVERLAP)
-    cosine_transform(rows)
+    long_cosine_transform(rows, slice(0, block.length))
 
 
 class Framing:
     """The frames that `depths` describes, grouped by length so that each group takes one call."""
 
     def __init__(self, block: Block, depths: Depths) -> None:
-        self._frames: list[tuple[slice, int, NDArray[np.intp]]] = []  # region, length, which frames of that length
-        self._boundaries: list[tuple[NDArray[np.intp], int]] = []  # positions, and the windows' reach
-        for region, of_slot in zip(block.regions, depths.astype(np.intp), strict=True):
-            slot_length = (region.stop - region.start) // len(of_slot)
-            slots = np.flatnonzero(np.arange(len(of_slot)) % (SLOTS >> of_slot) == 0)
-            starts, lengths = slots * slot_length, (SLOTS >> of_slot[slots]) * slot_length
-            self._frames += [(region, length, starts[which] // length) for length, which in _groups(lengths)]
-            reaches = np.minimum(lengths[:-1], lengths[1:]) // 2
-            self._boundaries += [(region.start + starts[1:][which], reach) for reach, which in _groups(reaches)]
+        spans = SLOTS >> depths.astype(np.intp)  # in slots
+        regions, slots = np.nonzero(np.arange(depths.shape[1]) % spans == 0)
+        lengths = np.diff(block.edges)[regions] * spans[regions, slots] // SLOTS
+        starts = lengths.cumsum() - lengths
+        reaches = np.where(slots > 0, np.minimum(lengths, np.roll(lengths, 1)) // 2, 0)
+        self._boundaries = [(starts[reaches == reach], reach) for reach in set(reaches.tolist()) - {0}]
+        by_length = np.argsort(lengths, kind="stable")
+        self._starts, self._lengths = starts[by_length], lengths[by_length]
+        self._groups = Counter(self._lengths.tolist())
 
     def analyse(self, rows: Samples) -> None:
-        self._lap(rows, fold)
+        for boundaries, reach in self._boundaries:
+            fold(rows, boundaries, reach)
         self._transform(rows)
 
     def synthesise(self, rows: Samples) -> None:
         self._transform(rows)
-        self._lap(rows, unfold)
-
-    def _lap(self, rows: Samples, rotate: Callable[[Samples, NDArray[np.intp], int], None]) -> None:
         for boundaries, reach in self._boundaries:
-            rotate(rows, boundaries, reach)
+            unfold(rows, boundaries, reach)
 
     def _transform(self, rows: Samples) -> None:
-        for region, length, which in self._frames:
-            frames = rows[:, region].reshape(len(rows), -1, length)
-            frames[:, which] = cosine_transform(frames[:, which])
+        gathered, stop = np.empty(rows.size, np.float32), 0
+        _copy_frames(rows, self._starts, self._lengths, gathered, False)
+        for length, count in self._groups.items():
+            start, stop = stop, stop + len(rows) * count * length
+            cosine_transform(gathered[start:stop].reshape(-1, length))
+        _copy_frames(rows, self._starts, self._lengths, gathered, True)
 
 
-def _groups(values: NDArray[np.intp]) -> Iterator[tuple[int, NDArray[np.bool_]]]:
-    return ((value, values == value) for value in set(values.tolist()))
+@tight
+def _copy_frames(
+    rows: Samples, starts: NDArray[np.intp], lengths: NDArray[np.intp], apart: Samples, back: bool
+) -> None:
+    position = 0
+    for frame, length in enumerate(lengths):
+        for row in range(len(rows)):
+            in_row, copy = rows[row, starts[frame] :], apart[position:]
+            if back:
+                for bin in range(length):
+                    in_row[bin] = copy[bin]
+            else:
+                for bin in range(length):
+                    copy[bin] = in_row[bin]
+            position += length
+
+
+@tight
+def _interleave(rows: Samples, samples: Samples) -> None:
+    if len(rows) == 2:
+        for frame in range(rows.shape[1]):
+            samples[2 * frame], samples[2 * frame + 1] = rows[0, frame], rows[1, frame]
+    else:
+        for frame in range(rows.shape[1]):
+            samples[frame] = rows[0, frame]

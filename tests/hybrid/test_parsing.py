@@ -53,9 +53,9 @@ def test_the_same_integers_come_out_when_the_mix_is_noise(monkeypatch):
     stems, parsed = band(3 * RATE), []
     coded, rebuild = encode(stems, 16), decoding.rebuild
 
-    def spy(mix, number, tiles, places, multiples, settings):
+    def spy(mix, number, tiles, places, multiples, *others):
         parsed.append((tiles.tolist(), places.tolist(), multiples.tolist()))
-        return rebuild(mix, number, tiles, places, multiples, settings)
+        return rebuild(mix, number, tiles, places, multiples, *others)
 
     monkeypatch.setattr(decoding, "rebuild", spy)
     for mix in (stems.sum(axis=0), np.random.default_rng(0).uniform(-1, 1, stems.shape[1:])):

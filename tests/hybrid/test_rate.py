@@ -44,10 +44,10 @@ def test_the_bytes_do_not_depend_on_the_threads(long_song, monkeypatch):
 
 
 def test_a_quiet_intro_is_not_starved(long_song):
-    intro = slice(LONG // 4)
-    long_song[:, intro] *= 10 ** (-30 / 20)
+    intro = slice(6 * RATE)  # the noise is set block by block, so this leaves out the block in which it ends
+    long_song[:, : 8 * RATE] *= 10 ** (-30 / 20)
     decoded = through(long_song, 16)
-    assert (sdr(long_song, decoded) - sdr(long_song[:, intro], decoded[:, intro])).max() < 12
+    assert (sdr(long_song, decoded) - sdr(long_song[:, intro], decoded[:, intro])).max() < 7
 
 
 def test_a_quiet_stem_is_not_starved():

@@ -13,7 +13,7 @@ from isscodec.hybrid.encoding.copies import leave_room
 from isscodec.hybrid.encoding.directions import choose_directions, component_powers, covariances_of
 from isscodec.hybrid.encoding.ducks import DUCKING_KBPS, knot_powers
 from isscodec.hybrid.encoding.framing import choose_depths
-from isscodec.hybrid.encoding.noise import affordable_noise, reference_powers
+from isscodec.hybrid.encoding.noise import AFFORDABLE_SHARES, affordable_noise, reference_powers
 from isscodec.hybrid.encoding.tuning import Tuning
 from isscodec.hybrid.geometry import Block
 from isscodec.hybrid.silence import Gates, find_gates
@@ -69,7 +69,8 @@ def analyse(stems: Stems, block: Block, tuning: Tuning) -> Analysis:
     tiles, covariances = tiling.tiles, covariances_of(coefficients, tiling.tiles)
     directions = choose_directions(covariances, tiles, zone_count(block), noise) * (channels - 1)
     of_components = component_powers(covariances, tiles, directions)
-    affordable = affordable_noise(of_components, tiles, 1000 * tuning.kbps * block.length / stems.samplerate)
+    share_bits = 1000 * tuning.kbps * block.length / stems.samplerate
+    affordable = affordable_noise(of_components, tiles, AFFORDABLE_SHARES * share_bits)
     if not tuning.exact_mix:
         leave_room(of_components, tiles, directions)
     spectra = Spectra(coefficients, at_knots, depths, tiling, directions, of_components, affordable)

@@ -19,9 +19,10 @@ Powers = NDArray[np.float64]
 
 # The shares of a change of level that the noise follows, in decibels.
 STEM_FOLLOWING = 0.55  # of a stem's mean over the song, against the other stems'
-PASSAGE_FOLLOWING = 0.75  # of all stems together in one block, against the song
+PASSAGE_FOLLOWING = 0.8  # of all stems together in one block, against the song
 MOMENT_FOLLOWING = 0.1  # of what remains: one stem in one block
 FREE_FOLLOWING = 0.25  # the noise may fall by this factor, whatever that costs
+AFFORDABLE_SHARES = 1.5  # of the rate for one stem; the loudest stem is free, which leaves the others more
 DOUBLINGS = HIGHEST // DOUBLING
 
 

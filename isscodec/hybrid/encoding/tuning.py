@@ -49,8 +49,8 @@ class Tuning:
 _TUNED_KBPS =         (  2,    4,   16,   64,  256)
 _TUNED = {
     "noise_db":       ( -3,   -9,  -25,  -47,  -85),
-    "band_erbs":      (2.6,  2.0,  1.4,  1.2,  1.2),
-    "narrowest_band": (  7,    6,    5,    6,    6),
+    "band_erbs":      (2.6,  2.0,  1.5,  1.2,  1.2),
+    "narrowest_band": (  7,    6,    6,    6,    6),
     "level_step_db":  (5.0,  4.5, 3.75, 3.75, 3.75),
     "shaping":        (0.1,  0.1,  0.1,  0.1,  0.0),
     "threshold_db":   ( -3,   -3,   -3,   -3,   -3),
