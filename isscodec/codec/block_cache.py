@@ -6,8 +6,11 @@ import threading
 from collections import OrderedDict
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
 from isscodec.dsp.audio import Samples
+
+Decode = Callable[[int], Samples]
 
 
 class _Slot:
@@ -17,14 +20,17 @@ class _Slot:
 
 
 class BlockCache:
-    """The most recently used blocks. A block is decoded by the first thread that needs it."""
+    """The most recently used blocks. A block is decoded by the first thread that needs it.
 
-    def __init__(self, decode: Callable[[int], Samples], capacity: int) -> None:
-        self._decode, self._capacity = decode, capacity
+    The cache does not keep `decode`. That is its owner's method, and such a cycle would hold on to the blocks.
+    """
+
+    def __init__(self, capacity: int) -> None:
+        self._capacity = capacity
         self._slots: OrderedDict[int, _Slot] = OrderedDict()
         self._lock = threading.Lock()
 
-    def blocks(self, numbers: range, *, at_once: bool = False) -> list[Samples]:
+    def blocks(self, decode: Decode, numbers: range, *, at_once: bool = False) -> list[Samples]:
         """These blocks. Free ones are decoded first, so that neighbouring readers work side by side.
 
         With `at_once`, those that nobody has begun get a thread each, for a reader who waits after a seek.
@@ -33,11 +39,11 @@ class BlockCache:
         fresh = [number for number, slot in slots.items() if slot.samples is None and not slot.busy.locked()]
         if at_once and len(fresh) > 1:
             with ThreadPoolExecutor(len(fresh)) as pool:
-                return list(pool.map(self._fill, slots, slots.values()))
+                return list(pool.map(partial(_fill, decode), slots, slots.values()))
         for number, slot in slots.items():
             if not slot.busy.locked():
-                self._fill(number, slot)
-        return [self._fill(number, slot) for number, slot in slots.items()]
+                _fill(decode, number, slot)
+        return [_fill(decode, number, slot) for number, slot in slots.items()]
 
     def _slot(self, number: int) -> _Slot:
         with self._lock:
@@ -46,8 +52,9 @@ class BlockCache:
                 self._slots.popitem(last=False)
             return slot
 
-    def _fill(self, number: int, slot: _Slot) -> Samples:
-        with slot.busy:
-            if slot.samples is None:
-                slot.samples = self._decode(number)
-            return slot.samples
+
+def _fill(decode: Decode, number: int, slot: _Slot) -> Samples:
+    with slot.busy:
+        if slot.samples is None:
+            slot.samples = decode(number)
+        return slot.samples

@@ -60,12 +60,12 @@ class DecodedStems(Stems):
         self._mix, self._reader, self._decoder, self._damage, self._shape = mix, reader, decoder, damage, shape
         block_bytes = shape.stems * shape.block_frames * shape.channels * np.float32().itemsize
         capacity = min(CACHED_PER_THREAD * (thread_count() + 1), CACHE_BYTES // block_bytes)
-        self._cache = BlockCache(self._decode, max(capacity, FEWEST_CACHED))
+        self._cache = BlockCache(max(capacity, FEWEST_CACHED))
 
     def _read(self, start: int, stop: int) -> Samples:
         length, margin = self._shape.block_frames, self._decoder.margin
         numbers = range(max((start - margin) // length, 0), min((stop - 1 + margin) // length + 1, self._shape.blocks))
-        blocks = self._cache.blocks(numbers, at_once=stop - start < length and thread_count() > 1)
+        blocks = self._cache.blocks(self._decode, numbers, at_once=stop - start < length and thread_count() > 1)
         if len(blocks) == 1:
             origin, _ = self._extent(numbers[0])
             return blocks[0][:, start - origin : stop - origin]

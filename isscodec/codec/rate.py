@@ -20,6 +20,12 @@ log = logging.getLogger(__name__)
 StartEncoder = Callable[[Budget], BlockEncoder]
 
 
+class RateTooLow(InputError):
+    """`lowest_kbps` is the least that would do, for all stems together."""
+
+    lowest_kbps: float
+
+
 def kbps_of(size: int, seconds: float) -> float:
     return size / BYTES_PER_KILOBIT / seconds
 
@@ -36,10 +42,12 @@ class RatePlan:
             return start(self._budget(size))
         except BudgetTooSmall as refusal:
             lowest = math.ceil(10 * kbps_of(self._least_size(size, refusal) + 1, self._seconds)) / 10
-            raise InputError(
+            error = RateTooLow(
                 f"A rate of {kbps:g} kbps is too low for this song, as it covers all stems and the header; "
                 f"the lowest possible is {lowest:.1f} kbps."
-            ) from None
+            )
+            error.lowest_kbps = lowest
+            raise error from None
 
     def default(self, start: StartEncoder) -> BlockEncoder:
         """On a clip too short for the default rate, that rate comes on top of the least that any file needs."""

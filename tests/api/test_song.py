@@ -1,3 +1,4 @@
+import gc
 import math
 from concurrent.futures import ThreadPoolExecutor
 
@@ -6,6 +7,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import isscodec
+from isscodec.codec.block_cache import BlockCache
 from isscodec.container.reader import Reader
 from tests import songs
 from tests.songs import FRAMES, PROFILES, RATE, sdr
@@ -127,3 +129,15 @@ def test_without_side_information_a_blind_method_is_used(caplog):
     assert sdr(clip, parts["harmonic"] + parts["percussive"]) > 100
     with pytest.raises(isscodec.SideInfoError, match="no side information"):
         isscodec.decode(clip, RATE, fallback="none")
+
+
+@pytest.mark.parametrize("profile", songs.PROFILES)
+def test_a_closed_song_frees_its_blocks_without_the_garbage_collector(profile):
+    songs.decoded(profile)
+    gc.collect()
+    gc.disable()
+    try:
+        isscodec.decode(songs.mix(), songs.RATE, songs.side(profile))
+        assert not [each for each in gc.get_objects() if type(each) is BlockCache]
+    finally:
+        gc.enable()

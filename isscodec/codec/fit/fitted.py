@@ -48,7 +48,7 @@ class FittedStems(Stems):
         width = len(names) * mix.channels
         self._length = int(np.clip(1 << int(np.log2(SEGMENT_VALUES / width)), SHORTEST_SEGMENT, SEGMENT_FRAMES))
         capacity = CACHE_BYTES // (width * self._length * np.float32().itemsize)
-        self._cache = BlockCache(self._segment, min(capacity, CACHED_PER_THREAD * (thread_count() + 1)))
+        self._cache = BlockCache(min(capacity, CACHED_PER_THREAD * (thread_count() + 1)))
 
     @property
     def report(self) -> FitReport:
@@ -61,7 +61,7 @@ class FittedStems(Stems):
         numbers = range(start // self._length, (stop - 1) // self._length + 1)
         parts = [
             segment[:, max(start - number * self._length, 0) : stop - number * self._length]
-            for number, segment in zip(numbers, self._cache.blocks(numbers), strict=True)
+            for number, segment in zip(numbers, self._cache.blocks(self._segment, numbers), strict=True)
         ]
         return np.concatenate(parts, axis=1)
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import gc
 import logging
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Sequence
@@ -80,8 +79,6 @@ def attempt(ledger: Ledger, wanted_version: str, job: Job) -> Outcome:
         return Outcome(failure=f"A worker lacks {error.name}; install it on every worker.")
     except Exception as error:
         return Outcome(failure=f"A fault in isscodec stopped it: {error!r}.")
-    finally:
-        gc.collect()  # a song's caches sit in reference cycles, too few objects to set off a collection
 
 
 class _SongLog:

@@ -18,6 +18,7 @@ from isscodec.blind.hpss.base import NAMES, HarmonicPercussive
 from isscodec.codec.damage import Damage
 from isscodec.codec.decoder import block_decoder, decode_copy
 from isscodec.codec.encoder import Coding, encode_song
+from isscodec.codec.rate import RateTooLow
 from isscodec.container.reader import Reader
 from isscodec.dsp.audio import Samples, Signal, Stems
 from isscodec.errors import InputError
@@ -26,7 +27,6 @@ from isscodec.experiments.sweep.material import UNREACHABLE, UNSUITED, Estimate,
 
 DEFAULT = ("hybrid", "parametric", "opus", "opus+mix", "oracle")
 DRUMS = re.compile(r"drum|percuss", re.IGNORECASE)
-TOO_LOW = re.compile(r"the lowest possible is ([0-9.]+) kbps")  # as the encoder refuses a rate
 
 
 @dataclass(frozen=True)
@@ -84,11 +84,9 @@ class Profile(Method):
         side, count = io.BytesIO(), len(song.truth.names)
         try:
             report = encode_song(song.exported.stems, song.exported.master, self._coding(kbps and kbps * count), side)
-        except InputError as error:
-            if not (lowest := TOO_LOW.search(str(error))):
-                raise
+        except RateTooLow as error:
             raise NoEstimate(
-                UNREACHABLE, f"The lowest possible is {float(lowest[1]) / count:.2g} kbps a stem."
+                UNREACHABLE, f"The lowest possible is {error.lowest_kbps / count:.2g} kbps a stem."
             ) from None
         reader = song.resources.enter_context(closing(Reader(io.BytesIO(side.getvalue()), "The side information")))
         decoder = block_decoder(reader, self.options.get("filter"))
