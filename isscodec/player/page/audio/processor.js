@@ -3,7 +3,7 @@
 import { Blend } from "./blend.js";
 import { Playhead, SILENT } from "./playhead.js";
 
-const REPORT_SECONDS = 1 / 60;
+const REPORT_SECONDS = 1 / 30; // each report has the page redrawn, which takes more time than the sound does
 
 class MixerProcessor extends AudioWorkletProcessor {
   #chunks = { mix: new Map(), stems: new Map() };

@@ -5,6 +5,7 @@ import { follow, oncePerFrame } from "./dom.js";
 const RANGE_DB = 54; // from the foot of a meter to full scale
 const FALL_DB_PER_MS = 0.04;
 const OVERLOAD_MS = 1500; // how long a meter shows that it passed full scale
+const UNPROMPTED_MS = 40; // once levels stop coming, the meters fall in steps of this long
 
 export function connectMeters(transport, mixer) {
   const { channels } = transport.song;
@@ -13,9 +14,11 @@ export function connectMeters(transport, mixer) {
   let stemGains;
   follow(mixer, "change", () => (stemGains = mixer.gains().flat()));
 
+  let timer;
   const paint = oncePerFrame((now) => {
     for (const bar of bars) bar.paint(now);
-    if (bars.some((bar) => bar.isLit(now))) paint();
+    clearTimeout(timer);
+    if (bars.some((bar) => bar.isLit(now))) timer = setTimeout(paint, UNPROMPTED_MS);
   });
   transport.addEventListener("levels", ({ detail: peaks }) => {
     const now = performance.now();

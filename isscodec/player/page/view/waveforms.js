@@ -1,6 +1,6 @@
 // Draws the overview into the lanes: peaks in a faint shade, and the RMS in full colour.
 
-const REDRAW_MS = 150; // sections of a long song arrive far more often than is worth drawing
+const REDRAW_MS = 300; // sections of a long song arrive far more often than is worth drawing
 const BAR_PITCH = 3; // CSS pixels
 const BAR_WIDTH = 2;
 const PEAK_ALPHA = 0.55;
