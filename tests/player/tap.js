@@ -3,7 +3,7 @@
 const SILENT_FRAMES = 256;
 const RECORDER = `registerProcessor("tap", class extends AudioWorkletProcessor {
   process([input]) {
-    if (input.length) this.port.postMessage(input);
+    if (input.length) this.port.postMessage({ channels: input, renderedAt: Date.now() });
     return true;
   }
 });`;
@@ -56,22 +56,25 @@ window.AudioContext = class extends AudioContext {
    */
   delayUntil(...states) {
     return new Promise((resolve) => {
-      const start = ({ timeStamp }) =>
-        this.#listen((values) => {
+      const start = ({ timeStamp }) => {
+        const actedAt = Date.now() - (performance.now() - timeStamp); // on the only clock that the audio thread has
+        this.#listen((values, renderedAt) => {
           if (values.some(Boolean) === (states[0] === "sound")) states.shift();
           if (states.length) return;
           this.#recorder.port.onmessage = null;
-          const rendered = performance.now() - timeStamp;
-          resolve(rendered / 1000 + this.baseLatency + this.outputLatency);
+          resolve((renderedAt - actedAt) / 1000 + this.baseLatency + this.outputLatency);
         });
+      };
       onpointerup = onkeydown = start;
     });
   }
 
   #listen(hear) {
     const { port } = this.#recorder;
-    port.onmessage = ({ data: channels }) => {
-      for (let at = 0; at < channels[0].length && port.onmessage; at++) hear(channels.map((channel) => channel[at]));
+    port.onmessage = ({ data: { channels, renderedAt } }) => {
+      for (let at = 0; at < channels[0].length && port.onmessage; at++) {
+        hear(channels.map((channel) => channel[at]), renderedAt);
+      }
     };
   }
 };
