@@ -13,6 +13,16 @@ from tests.songs import RATE
 
 GLIDE = 160  # frames: 10 ms
 ROUNDING = 1e-6
+COUNT_CHUNKS_IN_AUDIO_THREAD = """() => {
+  const post = MessagePort.prototype.postMessage;
+  const tally = ({ data }) => (window.gained -= Boolean(data.spent?.byteLength));
+  window.gained = 0;
+  MessagePort.prototype.postMessage = function (message, moved = []) {
+    window.gained += moved.length;
+    this.addEventListener("message", tally);
+    post.call(this, message, moved);
+  };
+}"""
 
 
 def assert_sounds_as(desk, start, seconds=0.3, **changes):
@@ -115,6 +125,15 @@ def test_a_long_mono_song_is_fetched_only_near_the_playhead_and_then_forgotten(o
     assert_sounds_as(desk, 20.2, 0.5, mute="drums")
     with desk.page.expect_request("**/stems/2"):
         desk.seek(1.1)
+
+
+def test_spent_chunks_leave_the_audio_thread_where_they_would_not_be_collected(open_desk, long_song):
+    desk = open_desk(*long_song)
+    desk.page.evaluate(COUNT_CHUNKS_IN_AUDIO_THREAD)
+    for second in (20, 10):
+        with desk.page.expect_response(f"**/stems/{2 * second + 11}"):
+            desk.seek(second + 0.2)
+    desk.page.wait_for_function("() => gained <= 4")  # two spare chunks each of the mix and of the stems
 
 
 def test_late_stems_hold_up_a_remix_without_loss_and_the_mix_not_at_all(open_desk, long_song, expect):

@@ -47,10 +47,14 @@ class MixerProcessor extends AudioWorkletProcessor {
     return true;
   }
 
-  /** Frees the chunk at once, since this thread makes so little garbage that a collection seldom comes. */
+  /**
+   * Leaves the chunk for the page's thread to collect. This one makes so little garbage that a gigabyte can pile up,
+   * and in Chromium `buffer.transfer(0)` frees nothing until a collection either.
+   */
   #drop(chunks, number) {
-    chunks.get(number).buffer.transfer?.(0);
+    const spent = chunks.get(number).buffer;
     chunks.delete(number);
+    this.port.postMessage({ spent }, [spent]);
   }
 
   /** With the faders at rest the mix is enough, so a seek need not wait for a slow blind method. */

@@ -51,7 +51,9 @@ export class Transport extends EventTarget {
     this.#output = new GainNode(context);
     node.connect(this.#output).connect(context.destination);
     this.#port = node.port;
-    this.#port.onmessage = ({ data }) => this.#follow(data);
+    this.#port.onmessage = ({ data }) => {
+      if (!data.spent) this.#follow(data); // a spent chunk comes back only to be collected
+    };
     this.#feeders = ["mix", "stems"].map((kind) => new Feeder(kind, server, this.#port));
     this.#feed();
   }
