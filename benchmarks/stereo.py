@@ -14,8 +14,8 @@ import numpy as np
 import soundfile
 
 import isscodec
+from isscodec.hybrid.block_header import CENTRE
 from isscodec.hybrid.encoding import analysis
-from isscodec.hybrid.outline import CENTRE
 
 RATE, SECONDS = 44_100, 6
 Stems = dict[str, np.ndarray]
@@ -37,7 +37,7 @@ def mid_and_side(stems: Stems, kbps: float) -> bytes:
     def centred(covariances: np.ndarray, tiles: np.ndarray, zones: int, noise: np.ndarray) -> np.ndarray:
         return np.full((len(covariances), zones), CENTRE)
 
-    with mock.patch.object(analysis, "choose_directions", centred):
+    with mock.patch.object(analysis, "choose_pan_angles", centred):
         return isscodec.encode(stems, RATE, kbps=kbps, exact_mix=True)
 
 

@@ -78,25 +78,25 @@ def load_song(folder: Path, speed: float) -> ArrayStems:
 
 
 def observe(songs: list[Path], stored: Stored) -> Observations:
-    seen, tables = Observations(), layout.tables_from(stored)
+    observed, tables = Observations(), layout.tables_from(stored)
     for folder, (kbps, speed) in product(songs, RATES_AND_SPEEDS):
         stems, tuning = load_song(folder, speed), tuning_for(kbps)
         block_frames = BLOCK_PERIODS * longest_frame(stems.samplerate)
         shape = Shape(stems.samplerate, stems.channels, stems.frames, len(stems.names), block_frames)
         writer = PayloadWriter(tuning, (stems.samples**2).mean(axis=(1, 2), dtype=float), tables)
         for number in range(shape.blocks):
-            _, parameters = writer.write(analyse(stems, Block(shape, number), tuning), tuning.noise_db, seen.tally)
+            _, parameters = writer.write(analyse(stems, Block(shape, number), tuning), tuning.noise_db, observed.tally)
             if parameters:
                 features, symbols = level_events(parameters, tuning.settings().level_step, shape.channels)
-                seen.features.append(features)
-                seen.symbols.append(symbols)
-    return seen
+                observed.features.append(features)
+                observed.symbols.append(symbols)
+    return observed
 
 
 def level_events(parameters: Parameters, level_step: int, channels: int) -> tuple[NDArray[np.uint8], NDArray[np.uint8]]:
     tiles = parameters.tiling.tiles
     return replay(
-        envelope.blank_envelopes(tiles, parameters.outline.noise, level_step, channels), tiles, parameters.levels
+        envelope.blank_envelopes(tiles, parameters.header.noise, level_step, channels), tiles, parameters.levels
     )
 
 
@@ -155,7 +155,7 @@ def fit_distributions(tally: NDArray[np.int64]) -> Stored:
         bits = np.log2(weights.sum(axis=1, keepdims=True) / weights)
         chosen = (counts @ bits.T).argmin(axis=1)
     print(f"{tally.sum()} magnitudes at {(tally * bits[chosen]).sum() / tally.sum():.3f} bits")
-    return {"contexts": chosen.reshape(-1, layout.SURPRISES**2), "distributions": weights}
+    return {"contexts": chosen.reshape(-1, layout.RATIO_CONTEXTS**2), "distributions": weights}
 
 
 def as_json(stored: Stored) -> str:
@@ -176,9 +176,9 @@ def main() -> None:
     arguments = parser.parse_args()
     stored = json.loads(arguments.start.read_text()) if arguments.start else untrained()
     for _ in range(arguments.rounds):
-        seen = observe(arguments.songs, stored)
-        stored = fit_network(np.concatenate(seen.features), np.concatenate(seen.symbols)) | fit_distributions(
-            seen.tally
+        observed = observe(arguments.songs, stored)
+        stored = fit_network(np.concatenate(observed.features), np.concatenate(observed.symbols)) | fit_distributions(
+            observed.tally
         )
     arguments.output.write_text(as_json(stored))
 

@@ -13,8 +13,9 @@ from isscodec.codec.fit import fit_stems
 from isscodec.codec.locate import fingerprint
 from isscodec.codec.profiles import load_profile, options_of
 from isscodec.codec.rate import RatePlan, kbps_of
+from isscodec.container.budget import BlockEncoder
 from isscodec.container.header import PROFILES, Header, song_fault
-from isscodec.container.profile import BlockEncoder, Shape
+from isscodec.container.profile import Shape
 from isscodec.container.writer import write_container
 from isscodec.dsp.audio import Progress, Signal, Stems
 from isscodec.errors import InputError

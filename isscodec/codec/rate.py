@@ -7,8 +7,8 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from isscodec.container.budget import BlockEncoder, Budget, BudgetTooSmall
 from isscodec.container.header import MOST_BYTES_PER_SAMPLE, SHORTEST_BLOCK_SECONDS, Header
-from isscodec.container.profile import BlockEncoder, Budget, BudgetTooSmall
 from isscodec.container.writer import block_overhead, fixed_overhead
 from isscodec.errors import InputError
 

@@ -5,12 +5,12 @@ A profile's package offers two functions:
     encoder(stems: Stems, budget: Budget | None, **options) -> BlockEncoder
     decoder(shape: Shape, settings: bytes) -> BlockDecoder
 
+`Budget` and `BlockEncoder` are in budget.py.
 The stems given to `encoder` sum to the mix. `decoder` raises SideInfoError for settings that are not valid.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -30,33 +30,6 @@ class Shape:
     @property
     def blocks(self) -> int:
         return -(-self.frames // self.block_frames)
-
-
-@dataclass(frozen=True)
-class Budget:
-    """The bytes that a profile may spend: its settings, its payloads, and `per_block` more for each block."""
-
-    total: int
-    per_block: int
-
-
-class BudgetTooSmall(Exception):
-    """No setting of the profile fits. `least` is the smallest `Budget.total` that would."""
-
-    def __init__(self, least: int) -> None:
-        super().__init__(least)
-        self.least = least
-
-
-class BlockEncoder(Protocol):
-    block_frames: int
-    settings: bytes  # for the header
-
-    def payloads(self) -> Iterator[bytes]:
-        """Each block's payload, in order."""
-
-    def estimated_sdr(self) -> list[float | None]:
-        """Each stem's SDR in dB, or None for a silent one. Call it once the payloads are exhausted."""
 
 
 class BlockDecoder(Protocol):

@@ -27,7 +27,7 @@ def kernel(function: Function) -> Function:
     return _compiled(function)
 
 
-def tight(function: Function) -> Function:
+def no_alloc(function: Function) -> Function:
     """A kernel that allocates nothing, and so need not count references to the arrays that it passes on.
 
     Its sums of floats may be reordered, which lets them use vector instructions.
@@ -35,14 +35,9 @@ def tight(function: Function) -> Function:
     return _compiled(function, _nrt=False, fastmath={"reassoc", "contract", "nsz"})
 
 
-def step(function: Function) -> Function:
-    """A small part of a `tight` kernel, which the compiler copies into its callers."""
+def inline(function: Function) -> Function:
+    """A small part of a `no_alloc` kernel, which the compiler copies into its callers."""
     return _compiled(function, _nrt=False, fastmath={"reassoc", "contract", "nsz"}, forceinline=True)
-
-
-def inlined(function: Function) -> Function:
-    """A step of a kernel's inner loop, where a call would cost more than the work."""
-    return cast(Function, numba.njit(function, nogil=True, error_model="numpy", inline="always"))
 
 
 class _CompilationNotice(event.Listener):

@@ -13,7 +13,7 @@ import numpy as np
 from scipy.fft import fft
 
 from isscodec.dsp.audio import Samples
-from isscodec.dsp.jit import step, tight
+from isscodec.dsp.jit import inline, no_alloc
 
 CACHED_LENGTHS = 32  # a song's blocks use about a dozen
 
@@ -41,13 +41,13 @@ def _planar(turns: np.ndarray) -> Samples:
     return np.stack([turns.real, turns.imag], axis=1).astype(np.float32)
 
 
-@step
+@inline
 def _turned(real: float, imaginary: float, turns: Samples, half: int, index: int) -> tuple[float, float]:
     cosine, sine = turns[half, 0, index], turns[half, 1, index]
     return real * cosine - imaginary * sine, real * sine + imaginary * cosine
 
 
-@tight
+@no_alloc
 def _rotate_in(rows: Samples, start: int, turns: Samples, halves: Samples) -> None:
     middle, root_half = halves.shape[2], np.float32(0.5**0.5)
     for row in range(len(rows)):
@@ -64,7 +64,7 @@ def _rotate_in(rows: Samples, start: int, turns: Samples, halves: Samples) -> No
             )
 
 
-@tight
+@no_alloc
 def _rotate_out(halves: Samples, turns: Samples, rows: Samples, start: int) -> None:
     length = 2 * halves.shape[2]
     for row in range(len(rows)):

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.fft import dct
 
 from isscodec.dsp.audio import Samples
-from isscodec.dsp.jit import tight
+from isscodec.dsp.jit import no_alloc
 
 # 0 gives the sine window, with the narrowest peak; 1 is close to Vorbis's, with the least far leakage.
 TAPER = 0.625
@@ -46,7 +46,7 @@ def _window(reach: int) -> tuple[Samples, Samples]:
     return np.sin(angle).astype(np.float32), np.cos(angle).astype(np.float32)
 
 
-@tight
+@no_alloc
 def _rotate(rows: Samples, boundaries: NDArray[np.int64], inside: Samples, outside: Samples, sign: int) -> None:
     reach = len(inside)
     for row in range(len(rows)):

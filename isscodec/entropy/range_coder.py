@@ -10,7 +10,7 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
-from isscodec.dsp.jit import step, tight
+from isscodec.dsp.jit import inline, no_alloc
 
 # One array, so that kernels pass it cheaply: the fields below, and then a word for each byte.
 Coder = NDArray[np.int64]
@@ -46,7 +46,7 @@ def finish(coder: Coder) -> bytes:
     return coder[_FIRST_BYTE : coder[_POSITION]].astype(np.uint8).tobytes().rstrip(b"\0")
 
 
-@step
+@inline
 def code_symbol(coder: Coder, cumulative: NDArray[np.int32], symbol: int) -> int:
     """A symbol s, whose weight is cumulative[s + 1] - cumulative[s]."""
     last = len(cumulative) - 2
@@ -59,7 +59,7 @@ def code_symbol(coder: Coder, cumulative: NDArray[np.int32], symbol: int) -> int
     return symbol
 
 
-@tight
+@no_alloc
 def code_uniform(coder: Coder, count: int, value: int) -> int:
     """One of `count` values that are equally likely."""
     unit = coder[_RANGE] // count
@@ -69,7 +69,7 @@ def code_uniform(coder: Coder, count: int, value: int) -> int:
     return value
 
 
-@step
+@inline
 def code_flag(coder: Coder, against: int, total: int, flag: bool) -> bool:
     """A flag that is clear in `against` cases out of `total`."""
     split = coder[_RANGE] // total * against
@@ -79,7 +79,7 @@ def code_flag(coder: Coder, against: int, total: int, flag: bool) -> bool:
     return flag
 
 
-@tight
+@no_alloc
 def code_number(coder: Coder, value: int) -> int:
     """A number from 0 to LARGEST_NUMBER in the Exp-Golomb code, where small ones are cheap."""
     length = 0
@@ -89,14 +89,14 @@ def code_number(coder: Coder, value: int) -> int:
     return least + code_uniform(coder, 1 << length, value - least)
 
 
-@tight
+@no_alloc
 def code_signed(coder: Coder, value: int) -> int:
     """As `code_number`, in the order 0, 1, -1, 2, -2, ..."""
     number = code_number(coder, 2 * value - 1 if value > 0 else -2 * value)
     return (number + 1) // 2 if number & 1 else -(number // 2)
 
 
-@step
+@inline
 def _narrow(coder: Coder, start: int, stop: int) -> None:
     """A writer's value is the low end of its range; a reader's is how far the data lies above that."""
     coder[_VALUE] += start if coder[_WRITING] else -start
@@ -105,7 +105,7 @@ def _narrow(coder: Coder, start: int, stop: int) -> None:
         _shift(coder)
 
 
-@tight
+@no_alloc
 def _shift(coder: Coder) -> None:
     position, value = coder[_POSITION], coder[_VALUE]
     within = position < len(coder)
@@ -119,7 +119,7 @@ def _shift(coder: Coder) -> None:
     coder[_POSITION] = position + 1
 
 
-@tight
+@no_alloc
 def _flush(coder: Coder) -> None:
     """One more byte names a point in the range, as the range is at least that byte's unit wide."""
     coder[_VALUE] += _LEAST_RANGE - 1

@@ -6,7 +6,8 @@ made in `encoding/`.
 
 from __future__ import annotations
 
-from isscodec.container.profile import BlockDecoder, BlockEncoder, Budget, Shape
+from isscodec.container.budget import BlockEncoder, Budget
+from isscodec.container.profile import BlockDecoder, Shape
 from isscodec.dsp.audio import Stems
 
 

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from isscodec.dsp.jit import step, tight
+from isscodec.dsp.jit import inline, no_alloc
 from isscodec.dsp.lanes import LANES, add_rows
 from isscodec.entropy.range_coder import Coder, code_signed, code_symbol
 from isscodec.hybrid.logarithms import DOUBLING, HIGHEST
@@ -25,7 +25,7 @@ LARGEST_CHANGE = 7  # that has a symbol of its own
 ESCAPE = LEVEL_SYMBOLS - 1
 FRACTION = 16  # running means are kept in sixteenths of a level
 
-CELL = np.dtype([(name, np.int32) for name in ("level", "change", "mean", "unrest")])
+CELL = np.dtype([(name, np.int32) for name in ("level", "change", "mean", "activity")])
 _WEIGHT = np.ceil(2 ** (15 - (np.arange(15 * DOUBLING + 1) + 0.5) / DOUBLING)).astype(np.int32)  # by score deficit
 _ONES, _ROW_STARTS = np.ones(FEATURES, np.int32), LEVEL_SYMBOLS * np.arange(HIDDEN, dtype=np.int32)
 
@@ -55,7 +55,7 @@ def levels_of(envelopes: Envelopes) -> Levels:
     return np.ascontiguousarray(envelopes.cells["level"][:-1])
 
 
-@tight
+@no_alloc
 def read_levels(coder: Coder, envelopes: Envelopes, tiles: Records, network: Network) -> None:
     for tile in range(len(tiles)):
         for component in range(0, envelopes.cells.shape[1], envelopes.stride):
@@ -63,7 +63,7 @@ def read_levels(coder: Coder, envelopes: Envelopes, tiles: Records, network: Net
             record_level(envelopes, tiles, tile, component, code_level(coder, envelopes, reference, reference))
 
 
-@step
+@inline
 def predict_level(envelopes: Envelopes, tiles: Records, tile: int, component: int, network: Network) -> int:
     """Set the scores and weights of the next level's symbols. Returns the level that they are changes from."""
     reference = gather_features(envelopes, tiles, tile, component)
@@ -71,12 +71,12 @@ def predict_level(envelopes: Envelopes, tiles: Records, tile: int, component: in
     return reference
 
 
-@step
+@inline
 def symbol_of(change: int) -> int:
     return ESCAPE if abs(change) > LARGEST_CHANGE else change + LARGEST_CHANGE
 
 
-@step
+@inline
 def code_level(coder: Coder, envelopes: Envelopes, reference: int, level: int) -> int:
     change = level - reference
     symbol = code_symbol(coder, envelopes.cumulative, symbol_of(change))
@@ -88,17 +88,17 @@ def code_level(coder: Coder, envelopes: Envelopes, reference: int, level: int) -
     return min(max(reference + change, 0), HIGHEST // envelopes.level_step)
 
 
-@step
+@inline
 def record_level(envelopes: Envelopes, tiles: Records, tile: int, component: int, level: int) -> None:
     cell = envelopes.cells[tile, component]
     past, lower = envelopes.cells[tiles[tile].before, component], envelopes.cells[tiles[tile].below, component]
     cell.level, cell.change = level, level - past.level
     opens = tiles[tile].before == tiles[tile].below
     cell.mean = FRACTION * level if opens else (3 * past.mean + FRACTION * level + 2) >> 2
-    cell.unrest = (4 * past.unrest + 3 * lower.unrest + 2 * FRACTION * min(abs(cell.change), 4)) >> 3
+    cell.activity = (4 * past.activity + 3 * lower.activity + 2 * FRACTION * min(abs(cell.change), 4)) >> 3
 
 
-@step
+@inline
 def gather_features(envelopes: Envelopes, tiles: Records, index: int, component: int) -> int:
     cells, features, tile = envelopes.cells, envelopes.features, tiles[index]
     past, lower = cells[tile.before, component], cells[tile.below, component]
@@ -126,24 +126,24 @@ def gather_features(envelopes: Envelopes, tiles: Records, index: int, component:
     features[11] = 8 * across + 3 + deepening
     features[12] = _bounded(bit_length(tile.stop - tile.start))
     features[13] = tile.zone
-    features[14] = _bounded((past.unrest + lower.unrest) // 8)
+    features[14] = _bounded((past.activity + lower.activity) // 8)
     features[15] = _bounded(
         2 + (guide.level - reference if across else reference - cells[tile.before, component + 1].level)
     )
     return reference
 
 
-@step
+@inline
 def _bounded(value: int) -> int:
     return min(max(value, 0), FEATURE_VALUES - 1)
 
 
-@step
+@inline
 def _centred(value: int) -> int:
     return _bounded(value + LARGEST_CHANGE)
 
 
-@tight
+@no_alloc
 def _run_network(
     network: Network,
     features: NDArray[np.int32],

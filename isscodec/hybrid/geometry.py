@@ -72,7 +72,7 @@ class Block:
         return slice(max(first, 0) - first, min(last, self.shape.frames) - first)
 
     @cached_property
-    def joints(self) -> list[int]:
+    def boundaries(self) -> list[int]:
         """Where, within its span, it meets another block."""
         ends = ((self.own.start, self.number > 0), (self.own.stop, self.number < self.shape.blocks - 1))
         return [position for position, has_neighbour in ends if has_neighbour]

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from isscodec.dsp.jit import step
+from isscodec.dsp.jit import inline
 
 DOUBLING = 16
 UNITY = 80 * DOUBLING  # a power of 1; so 0 stands for -241 dB
@@ -32,18 +32,18 @@ _LOG_OF_SUM = _rounded(1 + 2 ** (-np.arange(6 * DOUBLING) / DOUBLING))  # ends i
 _POWER = 2 ** ((np.arange(-UNITY, HIGHEST + 1) - UNITY) / DOUBLING)
 
 
-@step
+@inline
 def log_add(first: int, second: int) -> int:
     """The logarithm of the sum of two powers."""
     return max(first, second) + _LOG_OF_SUM[min(abs(first - second), len(_LOG_OF_SUM) - 1)]
 
 
-@step
+@inline
 def power_of(logarithm: int) -> float:
     return _POWER[min(max(logarithm, -UNITY), HIGHEST) + UNITY]
 
 
-@step
-def unit_vector(direction: int) -> tuple[float, float]:
+@inline
+def unit_vector(pan_angle: int) -> tuple[float, float]:
     """The gains to the left and the right channel."""
-    return SINE[HALF_TURN + QUARTER_TURN + direction], SINE[HALF_TURN + direction]
+    return SINE[HALF_TURN + QUARTER_TURN + pan_angle], SINE[HALF_TURN + pan_angle]

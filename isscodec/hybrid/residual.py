@@ -12,14 +12,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from isscodec.dsp.jit import step, tight
+from isscodec.dsp.jit import inline, no_alloc
 from isscodec.entropy.range_coder import Coder, code_flag, code_number, code_symbol, code_uniform
 from isscodec.hybrid.allocation import FREE
-from isscodec.hybrid.estimate import Multiples
+from isscodec.hybrid.estimate import QuantisationIndices
 from isscodec.hybrid.logarithms import DOUBLING, LOG_OF_COUNT
-from isscodec.hybrid.tables import CONTEXTS, MAGNITUDE_SYMBOLS, SURPRISES, WIDTHS, Distributions
+from isscodec.hybrid.tables import CONTEXTS, MAGNITUDE_SYMBOLS, RATIO_CONTEXTS, WIDTHS, Distributions
 from isscodec.hybrid.tiling import Records, Tiling
-from isscodec.hybrid.trellis import LARGEST_INDEX, NEXT_STATE, multiple_of
+from isscodec.hybrid.trellis import LARGEST_MAGNITUDE, NEXT_STATE, index_of
 
 ESCAPE = MAGNITUDE_SYMBOLS - 1
 SECOND_QUANTISER = CONTEXTS // 2  # what it adds to a context
@@ -29,56 +29,61 @@ MOST_LOW_BITS = 20
 
 # Evidence is an index's magnitude, scaled so that a large expected one counts about ONE, and a small one less.
 ONE = 64
-MOST_EVIDENCE = 6 * ONE
+LARGEST_NORMALISED = 6 * ONE
 _MEAN = 0.2 * 2 ** (np.arange(LEAST_EXPECTED, SPLIT_FROM) / (2 * DOUBLING))  # by expected power, without a dead zone
 _MEAN = _MEAN**2 / (_MEAN + 0.15)
-_EVIDENCE_SCALE = np.round(ONE / (_MEAN + 0.5)).astype(np.int32)
-_EVIDENCE_DUE = np.round(ONE * _MEAN / (_MEAN + 0.5)).astype(np.int32)
+_NORMALISING_SCALE = np.round(ONE / (_MEAN + 0.5)).astype(np.int32)
+_EXPECTED_NORMALISED = np.round(ONE * _MEAN / (_MEAN + 0.5)).astype(np.int32)
 PAST_PRIOR, NEAR_PRIOR = 3 * ONE, ONE // 2  # added to both sides of a ratio, so that little evidence says little
 
 ENTRY = np.dtype([
     (name, np.int32) for name in (
         "bin", "component",
         "context",  # as far as it is known before the run
-        "low_bits", "scale", "due",
+        "low_bits", "scale", "expected",
         "follows",  # whether the entry before is this component's next bin down
-        "index",
+        "magnitude",  # signed; set by the encoder
     )
 ])  # fmt: skip
 
 
 class Runs(NamedTuple):
     entries: Records  # of the current run
-    seen: NDArray[np.int32]  # (components, 1 + bins + 1): fading sums of evidence, in the current frame's bins
-    due: NDArray[np.int32]  # the same, had every magnitude been as expected
+    observed: NDArray[np.int32]  # (components, 1 + bins + 1): fading sums of evidence, in the current frame's bins
+    expected: NDArray[np.int32]  # the same, had every magnitude been as expected
 
 
-def blank_runs(tiling: Tiling, places: Records) -> Runs:
+def blank_runs(tiling: Tiling, allocations: Records) -> Runs:
     bins = tiling.frames["bins"].max()
-    seen, due = np.empty((2, places.shape[1], bins + 2), np.int32)
-    return Runs(np.zeros(bins, ENTRY), seen, due)
+    observed, expected = np.empty((2, allocations.shape[1], bins + 2), np.int32)
+    return Runs(np.zeros(bins, ENTRY), observed, expected)
 
 
-def blank_multiples(tiling: Tiling, places: Records) -> Multiples:
-    return np.zeros((places.shape[1] - FREE, tiling.tiles["stop"][-1]), np.int32)
+def blank_indices(tiling: Tiling, allocations: Records) -> QuantisationIndices:
+    return np.zeros((allocations.shape[1] - FREE, tiling.tiles["stop"][-1]), np.int32)
 
 
-@tight
+@no_alloc
 def read_residual(
-    coder: Coder, tiling: Tiling, places: Records, distributions: Distributions, runs: Runs, multiples: Multiples
+    coder: Coder,
+    tiling: Tiling,
+    allocations: Records,
+    distributions: Distributions,
+    runs: Runs,
+    indices: QuantisationIndices,
 ) -> None:
     for number, frame in enumerate(tiling.frames):
         start_frame(runs, tiling.frames, number)
-        for rank in range(len(multiples)):
-            run = runs.entries[: start_run(runs, frame, tiling.tiles, places, rank)]
-            code_run(coder, run, runs, distributions, multiples[rank, frame.start :], None)
+        for rank in range(len(indices)):
+            run = runs.entries[: start_run(runs, frame, tiling.tiles, allocations, rank)]
+            code_run(coder, run, runs, distributions, indices[rank, frame.start :], None)
 
 
-@tight
+@no_alloc
 def start_frame(runs: Runs, frames: Records, number: int) -> None:
     """Carry the evidence over to this frame's bins. A region starts with none."""
     bins, earlier = frames[number].bins, frames[number - 1].bins
-    for sums in (runs.seen, runs.due):
+    for sums in (runs.observed, runs.expected):
         for row in sums:
             if number == 0 or frames[number].region != frames[number - 1].region:
                 row[: bins + 2] = 0
@@ -87,7 +92,7 @@ def start_frame(runs: Runs, frames: Records, number: int) -> None:
                 row[bins + 1] = 0
 
 
-@step
+@inline
 def _resample(sums: NDArray[np.int32], old: int, new: int) -> None:
     """By halves. Each step also fades the evidence, which says less about a frame of another length."""
     while old > new:
@@ -100,33 +105,36 @@ def _resample(sums: NDArray[np.int32], old: int, new: int) -> None:
         old *= 2
 
 
-@tight
-def start_run(runs: Runs, frame: Records, tiles: Records, places: Records, rank: int) -> int:
+@no_alloc
+def start_run(runs: Runs, frame: Records, tiles: Records, allocations: Records, rank: int) -> int:
     """List the run's entries, and return their number."""
     count, previous = 0, -1
     for index in range(frame.first_tile, frame.end_tile):
-        tile, place = tiles[index], places[index, rank]
-        if not place.sent:
+        tile, allocation = tiles[index], allocations[index, rank]
+        if not allocation.sent:
             previous = -1
             continue
-        low_bits = min(max((place.expected - SPLIT_FROM) // (2 * DOUBLING) + 1, 0), MOST_LOW_BITS)
-        size = min(max(place.expected - 2 * DOUBLING * low_bits, LEAST_EXPECTED), SPLIT_FROM - 1) - LEAST_EXPECTED
+        low_bits = min(max((allocation.expected - SPLIT_FROM) // (2 * DOUBLING) + 1, 0), MOST_LOW_BITS)
+        size = min(max(allocation.expected - 2 * DOUBLING * low_bits, LEAST_EXPECTED), SPLIT_FROM - 1) - LEAST_EXPECTED
         width = tile.stop - tile.start
         context = (size // DOUBLING + (2 if low_bits else 0)) * WIDTHS + (width > 5) + (width > 15)
-        component, first = place.component, tile.start - frame.start
-        seen, sibling_seen = runs.seen[component, first:], runs.seen[component ^ 1, first:]
-        due, sibling_due = runs.due[component, first:], runs.due[component ^ 1, first:]
+        component, first = allocation.component, tile.start - frame.start
+        observed, sibling_observed = runs.observed[component, first:], runs.observed[component ^ 1, first:]
+        expected, sibling_expected = runs.expected[component, first:], runs.expected[component ^ 1, first:]
         for bin in range(width):
-            past = _surprise(_around(seen, sibling_seen, bin) + PAST_PRIOR, _around(due, sibling_due, bin) + PAST_PRIOR)
+            past = _ratio_context(
+                _around(observed, sibling_observed, bin) + PAST_PRIOR,
+                _around(expected, sibling_expected, bin) + PAST_PRIOR,
+            )
             entry = runs.entries[np.uint32(count + bin)]
             entry.bin, entry.component, entry.follows = first + bin, component, bin > 0 or component == previous
-            entry.context = (context * SURPRISES + past) * SURPRISES
-            entry.low_bits, entry.scale, entry.due = low_bits, _EVIDENCE_SCALE[size], _EVIDENCE_DUE[size]
+            entry.context = (context * RATIO_CONTEXTS + past) * RATIO_CONTEXTS
+            entry.low_bits, entry.scale, entry.expected = low_bits, _NORMALISING_SCALE[size], _EXPECTED_NORMALISED[size]
         count, previous = count + width, component
     return count
 
 
-@step
+@inline
 def _around(own: NDArray[np.int32], sibling: NDArray[np.int32], bin: int) -> int:
     """The sums are padded by one, so bin + 1 is the bin itself."""
     return (
@@ -134,62 +142,62 @@ def _around(own: NDArray[np.int32], sibling: NDArray[np.int32], bin: int) -> int
     ) >> 2
 
 
-@step
-def _surprise(seen: int, due: int) -> int:
+@inline
+def _ratio_context(observed: int, expected: int) -> int:
     """The class of a ratio, in steps of 3/8 of a doubling."""
     last = len(LOG_OF_COUNT) - 1
-    ratio = LOG_OF_COUNT[np.uint32(min(seen, last))] - LOG_OF_COUNT[np.uint32(min(due, last))]
-    return min(max(ratio + 24, 0) // 6, SURPRISES - 1)
+    ratio = LOG_OF_COUNT[np.uint32(min(observed, last))] - LOG_OF_COUNT[np.uint32(min(expected, last))]
+    return min(max(ratio + 24, 0) // 6, RATIO_CONTEXTS - 1)
 
 
-@step
-def context_of(entry: Records, seen: int, due: int) -> int:
+@inline
+def context_of(entry: Records, observed: int, expected: int) -> int:
     """For the first quantiser, given the evidence just below."""
-    return entry.context + _surprise(seen + NEAR_PRIOR, due + NEAR_PRIOR)
+    return entry.context + _ratio_context(observed + NEAR_PRIOR, expected + NEAR_PRIOR)
 
 
-@step
-def evidence_of(entry: Records, magnitude: int) -> int:
-    return min(magnitude * entry.scale >> entry.low_bits, MOST_EVIDENCE)
+@inline
+def normalised_magnitude(entry: Records, magnitude: int) -> int:
+    return min(magnitude * entry.scale >> entry.low_bits, LARGEST_NORMALISED)
 
 
-@step
-def fade_near(total: int, evidence: int) -> int:
-    return (5 * total >> 3) + evidence
+@inline
+def fade_near(total: int, normalised: int) -> int:
+    return (5 * total >> 3) + normalised
 
 
-@tight
+@no_alloc
 def code_run(
     coder: Coder,
     run: Records,
     runs: Runs,
     distributions: Distributions,
-    multiples: NDArray[np.int32],
+    indices: NDArray[np.int32],
     tally: NDArray[np.int64] | None,
 ) -> None:
     """Write or read the run's indices, and set the frame's `multiples`. Training counts the symbols in `tally`."""
-    state = seen = due = 0
+    state = observed = expected = 0
     for entry in run:
         if not entry.follows:
-            seen = due = 0
-        context = context_of(entry, seen, due) + SECOND_QUANTISER * (state & 1)
+            observed = expected = 0
+        context = context_of(entry, observed, expected) + SECOND_QUANTISER * (state & 1)
         cumulative = distributions.cumulative[distributions.of_context[np.uint32(context)]]
-        wanted = abs(entry.index)
+        wanted = abs(entry.magnitude)
         magnitude = symbol = code_symbol(coder, cumulative, min(wanted >> entry.low_bits, ESCAPE))
         if symbol == ESCAPE:
             magnitude += code_number(coder, (wanted >> entry.low_bits) - ESCAPE)
         if entry.low_bits:
             low = code_uniform(coder, 1 << entry.low_bits, wanted & ((1 << entry.low_bits) - 1))
-            magnitude = min(magnitude << entry.low_bits | low, LARGEST_INDEX)
+            magnitude = min(magnitude << entry.low_bits | low, LARGEST_MAGNITUDE)
         bin = np.uint32(entry.bin)
         if magnitude:
-            multiple = multiple_of(magnitude, state & 1)
-            multiples[bin] = -multiple if code_flag(coder, 1, 2, entry.index < 0) else multiple
+            quant_index = index_of(magnitude, state & 1)
+            indices[bin] = -quant_index if code_flag(coder, 1, 2, entry.magnitude < 0) else quant_index
         if tally is not None:
             tally[context, symbol] += 1
 
-        evidence, at = evidence_of(entry, magnitude), (np.uint32(entry.component), np.uint32(bin + 1))
-        seen, due = fade_near(seen, evidence), fade_near(due, entry.due)
-        runs.seen[at] = (3 * runs.seen[at] >> 2) + evidence
-        runs.due[at] = (3 * runs.due[at] >> 2) + entry.due
+        normalised, at = normalised_magnitude(entry, magnitude), (np.uint32(entry.component), np.uint32(bin + 1))
+        observed, expected = fade_near(observed, normalised), fade_near(expected, entry.expected)
+        runs.observed[at] = (3 * runs.observed[at] >> 2) + normalised
+        runs.expected[at] = (3 * runs.expected[at] >> 2) + entry.expected
         state = NEXT_STATE[np.uint32(state), np.uint32(magnitude & 1)]

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from isscodec.dsp.jit import kernel, step
+from isscodec.dsp.jit import inline, kernel
 from isscodec.hybrid.geometry import SLOTS, Block
 from isscodec.hybrid.settings import Settings
 from isscodec.hybrid.transform import Depths
@@ -48,7 +48,7 @@ def zone_count(block: Block) -> int:
     return ((block.longest - 1) >> FIRST_ZONE_BITS).bit_length() + 1
 
 
-@step
+@inline
 def bit_length(value: int) -> int:
     length = 0
     while value >> length:
@@ -56,7 +56,7 @@ def bit_length(value: int) -> int:
     return length
 
 
-@step
+@inline
 def _band_end(low: int, top: int, depth: int, width: int, narrowest: int) -> int:
     """Where the band that starts at line `low` ends. The last band takes up to one and a half widths."""
     lines = max((low + ERB_OFFSET) * width >> 10, narrowest) << depth
@@ -106,7 +106,7 @@ def _lay_tiles(depths: Depths, edges: NDArray[np.int64], widths: NDArray[np.int6
     return frames[:frame_count], tiles
 
 
-@step
+@inline
 def _link_to_frame_before(tiles: Records, first: int, end: int) -> None:
     ahead = before = first - 1
     for index in range(end - 1, first - 1, -1):

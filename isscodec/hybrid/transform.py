@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from isscodec.dsp.audio import Samples
-from isscodec.dsp.jit import tight
+from isscodec.dsp.jit import no_alloc
 from isscodec.dsp.long_dct import long_cosine_transform
 from isscodec.dsp.mdct import cosine_transform, fold, unfold
 from isscodec.hybrid.geometry import SLOTS, Block
@@ -25,17 +25,17 @@ Depths = NDArray[np.uint8]  # (regions, slots): how often the frame over each sl
 EDGE_OVERLAP = 32  # regions overlap by this fraction of their edge's frequency, to each side
 
 
-def fold_joints(block: Block, span: Samples) -> Samples:
+def fold_boundaries(block: Block, span: Samples) -> Samples:
     """The block's own samples. `span` is overwritten."""
-    fold(span, block.joints, block.margin)
+    fold(span, block.boundaries, block.margin)
     return np.ascontiguousarray(span[:, block.own])
 
 
-def unfold_joints(block: Block, own: Samples, span: Samples) -> None:
+def unfold_boundaries(block: Block, own: Samples, span: Samples) -> None:
     """Fill `span` (frames, channels), which is then ready to be added to those of the neighbouring blocks."""
     span[: block.margin] = span[block.own.stop :] = 0
     _interleave(own, span[block.own].reshape(-1))
-    unfold(span.T, block.joints, block.margin)
+    unfold(span.T, block.boundaries, block.margin)
 
 
 def split_regions(block: Block, rows: Samples) -> None:
@@ -87,7 +87,7 @@ class Framing:
         _copy_frames(rows, self._starts, self._lengths, gathered, True)
 
 
-@tight
+@no_alloc
 def _copy_frames(
     rows: Samples, starts: NDArray[np.intp], lengths: NDArray[np.intp], apart: Samples, back: bool
 ) -> None:
@@ -104,7 +104,7 @@ def _copy_frames(
             position += length
 
 
-@tight
+@no_alloc
 def _interleave(rows: Samples, samples: Samples) -> None:
     if len(rows) == 2:
         for frame in range(rows.shape[1]):

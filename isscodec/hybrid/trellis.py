@@ -11,31 +11,31 @@ import numpy as np
 from numpy.typing import NDArray
 
 from isscodec.dsp.audio import Samples
-from isscodec.dsp.jit import step, tight
+from isscodec.dsp.jit import inline, no_alloc
 
 STATES = 8
 NEXT_STATE = np.array([[0, 2], [5, 7], [1, 3], [6, 4], [2, 0], [4, 6], [3, 1], [7, 5]])  # by state and parity
-LARGEST_INDEX = (1 << 25) - 1
+LARGEST_MAGNITUDE = (1 << 25) - 1
 
 # The two ways into each state, each as 2 * the state before + the parity.
 _WAYS_IN = np.argsort(NEXT_STATE, axis=None, kind="stable").reshape(STATES, 2)
 _UNREACHED = np.float32(1e30)
 
 
-@step
-def multiple_of(magnitude: int, quantiser: int) -> int:
+@inline
+def index_of(magnitude: int, quantiser: int) -> int:
     """Odd states use quantiser 1."""
     return max(2 * magnitude - quantiser, 0)
 
 
-@step
+@inline
 def nearest_magnitude(size: float, quantiser: int, parity: int) -> int:
     """Of the two magnitudes whose multiples enclose `size`, the one with this parity."""
     below = int((size + quantiser) / 2)
     return below + ((below ^ parity) & 1)
 
 
-@tight
+@no_alloc
 def cheapest_path(costs: Samples, totals: Samples, path: NDArray[np.uint8]) -> None:
     """The Viterbi search from state 0. Costs are (entries, 4), by 2 * quantiser + parity; so is the `path` it sets.
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 
-from isscodec.container.profile import BlockEncoder, Budget, BudgetTooSmall
+from isscodec.container.budget import BlockEncoder, Budget, BudgetTooSmall
 from isscodec.dsp.audio import Stems
 from isscodec.dsp.companding import LAWS
 from isscodec.errors import InputError

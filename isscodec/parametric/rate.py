@@ -6,7 +6,7 @@ from bisect import bisect_left
 from collections.abc import Sequence
 from functools import cache
 
-from isscodec.container.profile import Budget, BudgetTooSmall
+from isscodec.container.budget import Budget, BudgetTooSmall
 from isscodec.dsp.threads import ordered_map
 from isscodec.parametric.analysis import Analysis, Block
 from isscodec.parametric.dpcm import likely_codes, most_bytes

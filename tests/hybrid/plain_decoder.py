@@ -57,10 +57,10 @@ def estimate(settings, n, parsed, mix):
         for k, rank in enumerate(tile.ranks):
             extra = 0
             if k < K - 2 and rank.p > 0:
-                multiple = np.array(parsed.multiples[k][bins])
+                quant_index = np.array(parsed.indices[k][bins])
                 step = math.sqrt(power(rank.error + 32))
                 fill = math.sqrt(power(rank.error + min(rank.expected + settings.fill_gain, settings.fill_limit)))
-                extra = np.where(multiple != 0, multiple * step, signs(n, t, K, k, tile.width) * fill)
+                extra = np.where(quant_index != 0, quant_index * step, signs(n, t, K, k, tile.width) * fill)
             part = np.outer(x @ g[k] + extra, w[k])
             stems[rank.c // 2, bins] += part
             x = x - part
@@ -75,12 +75,12 @@ def dct_iv(x, edges):
         x[low:high] = dct(x[low:high], type=4, norm="ortho", axis=0)
 
 
-def fold(x, folds, direction):
+def fold(x, folds, pan_angle):
     for b, H in folds:
         i = np.arange(H)
         u = (i[:, None] + 0.5) / H
         phi = np.pi / 4 * (1 + 0.625 * np.sin(np.pi * u / 2) + 0.375 * u)
-        e, f, sin, cos = x[b - 1 - i], x[b + i], np.sin(phi), direction * np.cos(phi)
+        e, f, sin, cos = x[b - 1 - i], x[b + i], np.sin(phi), pan_angle * np.cos(phi)
         x[b - 1 - i], x[b + i] = e * sin - f * cos, f * sin + e * cos
 
 
@@ -117,11 +117,11 @@ def undo(x, some_stages):
 # 12. Ducks and gates
 
 
-def apply_ducks(stems, block, ducks):
+def apply_gain_control(stems, block, attenuations):
     for r, (low, high) in enumerate(pairwise(block.edge)):
         z, H = stems[:, low * block.P : high * block.P], (high - low) / 16
         h = np.maximum(1 - abs((np.arange(z.shape[1])[:, None] + 0.5) / H - np.arange(16 * block.P + 1)), 0)
-        gain = 2 ** (-2 * np.array(ducks[r]) / 3)
+        gain = 2 ** (-2 * np.array(attenuations[r]) / 3)
         claim = (gain**2 * ((z**2).sum(axis=2) @ h)) ** 2 + 1e-60
         loss = z * ((1 - gain) @ h.T)[..., None]
         z += loss.sum(axis=0) * (claim / claim.sum(axis=0) @ h.T)[..., None] - loss
@@ -154,7 +154,7 @@ def share(settings, block, parsed, span):
         parts, steps = estimate(settings, block.number, parsed, span[own]), stages(block, parsed.depths)
         for part in parts:
             undo(part, steps[2:])
-        apply_ducks(parts, block, parsed.ducks)
+        apply_gain_control(parts, block, parsed.attenuations)
         for j, stem in enumerate(sounding):
             undo(parts[j], steps[:2])
             stems[stem, own] = parts[j]

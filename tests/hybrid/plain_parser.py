@@ -49,13 +49,13 @@ def read_directions(coder, block):
     zones = bits((block.L - 1) >> 5) + 1
     if block.shape.channels == 1:
         return [0] * zones
-    a, directions = 360, []
+    a, pan_angles = 360, []
     for _ in range(zones):
         if coder.flag():
             unit = 60 if not coder.flag() else 8 if not coder.flag() else 1
             a = unit * coder.uniform(1440 // unit)
-        directions.append(a)
-    return directions
+        pan_angles.append(a)
+    return pan_angles
 
 
 def read_noise(coder, block):
@@ -113,7 +113,7 @@ def cut_tiles(settings, block, depths, ground):
 
 # 7. Levels
 
-Cell = namedtuple("Cell", "level change mean unrest", defaults=[0] * 4)
+Cell = namedtuple("Cell", "level change mean activity", defaults=[0] * 4)
 
 
 def make_ground(settings, noise):
@@ -141,7 +141,7 @@ def features(settings, tile, c, noise):
         8 * across + (7 if tile.opens else 3 + clamp(tile.d - tile.before.d, -3, 3)),
         bits(tile.width),
         tile.zone,
-        (past.unrest + lower.unrest) >> 3,
+        (past.activity + lower.activity) >> 3,
         2 + guide.level - ref if across else 2 + ref - tile.before.cells[c + 1].level,
     ]
     return [clamp(feature, 0, 15) for feature in unclamped]
@@ -166,7 +166,7 @@ def read_cell(coder, settings, tile, c, noise):
     level = clamp(past.level + step, 0, 2560 // settings.level_step)
     change = level - past.level
     mean = 16 * level if tile.opens else (3 * past.mean + 16 * level + 2) >> 2
-    return Cell(level, change, mean, (4 * past.unrest + 3 * lower.unrest + 32 * min(abs(change), 4)) >> 3)
+    return Cell(level, change, mean, (4 * past.activity + 3 * lower.activity + 32 * min(abs(change), 4)) >> 3)
 
 
 # 9. Ducks
@@ -179,9 +179,9 @@ def read_ducks(coder, block, S):
     for r, j in product(block.regions, range(S)):
         for k in range(16 * block.P + 1) if coder.flag() else ():
             while (s := duck[r][j][k]) < 4:
-                seen = count[s][k > 0 and duck[r][j][k - 1] > s][r > 0 and duck[r - 1][j][k] > s]
-                further = coder.symbol(seen)
-                seen[further] += 1
+                observed = count[s][k > 0 and duck[r][j][k - 1] > s][r > 0 and duck[r - 1][j][k] > s]
+                further = coder.symbol(observed)
+                observed[further] += 1
                 if not further:
                     break
                 duck[r][j][k] += 1
@@ -202,7 +202,7 @@ def parse(shape, settings, number, payload):
     depths = []
     for r in block.regions:
         depths.append(read_depths(coder, block, r, depths[-1] if depths else None))
-    directions = [read_directions(coder, block) for _ in range(S)]
+    pan_angles = [read_directions(coder, block) for _ in range(S)]
     noise = [read_noise(coder, block) for _ in range(S)]
 
     frames = cut_tiles(settings, block, depths, make_ground(settings, noise))
@@ -211,7 +211,7 @@ def parse(shape, settings, number, payload):
         tile.cells = [Cell()] * (2 * S)
         for c in range(0, 2 * S, 2 if shape.channels == 1 else 1):
             tile.cells[c] = read_cell(coder, settings, tile, c, noise)
-        tile.ranks = rank_components(settings, tile, directions, noise)
+        tile.ranks = rank_components(settings, tile, pan_angles, noise)
     levels = [[cell.level for cell in tile.cells] for tile in tiles]
-    multiples = read_residual(coder, frames, 2 * S)
-    return Parsed(gates, depths, directions, noise, levels, multiples, read_ducks(coder, block, S), tiles)
+    indices = read_residual(coder, frames, 2 * S)
+    return Parsed(gates, depths, pan_angles, noise, levels, indices, read_ducks(coder, block, S), tiles)

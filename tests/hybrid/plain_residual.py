@@ -17,37 +17,37 @@ class Rank:
     c: int
     angle: int
     p: int
-    slack: int
+    allowed_distortion: int
     error: int | None = None
     expected: int | None = None
     sent: bool = False
 
 
-def rank_components(settings, tile, directions, noise):
+def rank_components(settings, tile, pan_angles, noise):
     ranks = []
     for c, cell in enumerate(tile.cells):
         j, across = divmod(c, 2)
         loud = settings.level_step * max(tile.cells[2 * j].level, tile.cells[2 * j + 1].level)
-        slack = noise[j][tile.r] + ((settings.shaping * (loud - noise[j][tile.r])) >> 5)
-        angle = (directions[j][tile.zone] + 720 * across) % 1440
-        ranks.append(Rank(c, angle, cell.level * settings.level_step, slack))
+        allowed_distortion = noise[j][tile.r] + ((settings.shaping * (loud - noise[j][tile.r])) >> 5)
+        angle = (pan_angles[j][tile.zone] + 720 * across) % 1440
+        ranks.append(Rank(c, angle, cell.level * settings.level_step, allowed_distortion))
     *others, last = sorted(ranks, key=lambda rank: (rank.p, rank.c))
     partner = max(reversed(others), key=lambda rank: rank.p + apart(rank.angle, last.angle))
     ranks = [*(rank for rank in others if rank is not partner), partner, last]
 
     Dp = partner.p + last.p + apart(partner.angle, last.angle)
-    Ds = partner.slack + last.slack + apart(partner.angle, last.angle)
+    Ds = partner.allowed_distortion + last.allowed_distortion + apart(partner.angle, last.angle)
     for k in reversed(range(len(ranks) - 2)):
         rank, Ap, As = ranks[k], -65536, -65536
         for later in ranks[k + 1 :]:
             Ap = add(Ap, later.p + apart(rank.angle, later.angle))
-            As = add(As, later.slack + apart(rank.angle, later.angle))
-        rank.error = rank.slack + Ds - add(Ds, rank.slack + As)
+            As = add(As, later.allowed_distortion + apart(rank.angle, later.angle))
+        rank.error = rank.allowed_distortion + Ds - add(Ds, rank.allowed_distortion + As)
         rank.expected = rank.p + Dp - add(Dp, rank.p + Ap) - rank.error
         rank.sent = rank.p > 0 and rank.expected >= settings.threshold
         if rank.expected < 0:
-            rank.slack = min(rank.slack, rank.p)
-        Dp, Ds = add(Dp, rank.p + Ap), add(Ds, rank.slack + As)
+            rank.allowed_distortion = min(rank.allowed_distortion, rank.p)
+        Dp, Ds = add(Dp, rank.p + Ap), add(Ds, rank.allowed_distortion + As)
     return ranks
 
 
@@ -85,15 +85,15 @@ def scales(expected):
     return low_bits, size, round(64 / (y + 0.5)), round(64 * y / (y + 0.5))
 
 
-def read_run(coder, frame, k, seen, due):
+def read_run(coder, frame, k, observed, expected):
     """The multiple of each bin of the frame."""
     entries = [
-        (tile, rank.c, b, surprise(around(seen, rank.c, b) + 192, around(due, rank.c, b) + 192))
+        (tile, rank.c, b, surprise(around(observed, rank.c, b) + 192, around(expected, rank.c, b) + 192))
         for tile in frame
         if (rank := tile.ranks[k]).sent
         for b in range(tile.bin, tile.bin + tile.width)
     ]
-    multiples, state, previous = [0] * len(seen[0]), 0, None
+    indices, state, previous = [0] * len(observed[0]), 0, None
     for tile, c, b, earlier in entries:
         low_bits, size, scale, usual = scales(tile.ranks[k].expected)
         if previous != (c, b - 1):
@@ -108,22 +108,22 @@ def read_run(coder, frame, k, seen, due):
         if low_bits > 0:
             m = min((m << low_bits) + coder.uniform(1 << low_bits), 2**25 - 1)
         if m > 0:
-            multiples[b] = -(2 * m - q) if coder.flag() else 2 * m - q
+            indices[b] = -(2 * m - q) if coder.flag() else 2 * m - q
 
-        evidence = min((m * scale) >> low_bits, 384)
-        near_seen, near_due = ((5 * near_seen) >> 3) + evidence, ((5 * near_due) >> 3) + usual
-        seen[c][b], due[c][b] = ((3 * seen[c][b]) >> 2) + evidence, ((3 * due[c][b]) >> 2) + usual
+        normalised = min((m * scale) >> low_bits, 384)
+        near_seen, near_due = ((5 * near_seen) >> 3) + normalised, ((5 * near_due) >> 3) + usual
+        observed[c][b], expected[c][b] = ((3 * observed[c][b]) >> 2) + normalised, ((3 * expected[c][b]) >> 2) + usual
         state, previous = NEXT[state][m % 2], (c, b)
-    return multiples
+    return indices
 
 
 def read_residual(coder, frames, K):
-    multiples = [[] for _ in range(K - 2)]
+    indices = [[] for _ in range(K - 2)]
     for frame in frames:
         bins = sum(tile.width for tile in frame)
         if frame[0].opens:
-            seen, due = ([[0] * bins for _ in range(K)] for _ in range(2))
-        seen, due = ([resized(row, bins) for row in history] for history in (seen, due))
+            observed, expected = ([[0] * bins for _ in range(K)] for _ in range(2))
+        observed, expected = ([resized(row, bins) for row in history] for history in (observed, expected))
         for k in range(K - 2):
-            multiples[k] += read_run(coder, frame, k, seen, due)
-    return multiples
+            indices[k] += read_run(coder, frame, k, observed, expected)
+    return indices

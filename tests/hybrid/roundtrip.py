@@ -3,7 +3,8 @@
 import numpy as np
 
 from isscodec import hybrid
-from isscodec.container.profile import Budget, Shape
+from isscodec.container.budget import Budget
+from isscodec.container.profile import Shape
 from isscodec.dsp.audio import ArrayStems
 from tests import blocks
 from tests.blocks import Coded

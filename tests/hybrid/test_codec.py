@@ -55,17 +55,17 @@ def test_ducking_quietens_the_gaps_between_a_stem_s_bursts(monkeypatch):
     gaps = time % 3000 > 400
     chords = np.sin(np.random.default_rng(0).uniform(0.1, 3, (2, 2, 40, 1)) * time).sum(axis=2).swapaxes(1, 2) / 100
     stems = np.array([*chords, noises(2, len(time)).T * np.where(gaps, 0.01, 1)[:, None]], np.float32)
-    ducked = through(stems, 3)
-    monkeypatch.setattr(analysis, "DUCKING_KBPS", 0)
-    assert ducked[2, gaps].std() < 0.7 * through(stems, 3)[2, gaps].std()
-    assert sdr(stems.sum(axis=0), ducked.sum(axis=0)) > 120
+    attenuated = through(stems, 3)
+    monkeypatch.setattr(analysis, "GAIN_CONTROL_KBPS", 0)
+    assert attenuated[2, gaps].std() < 0.7 * through(stems, 3)[2, gaps].std()
+    assert sdr(stems.sum(axis=0), attenuated.sum(axis=0)) > 120
 
 
 def test_a_stem_decodes_silent_in_its_rests():
     stems = band(4 * RATE)
     stems[1, RATE // 2 : 3 * RATE] = stems[2] = 0
-    decoded, slack = through(stems, 16), longest_frame(RATE) // 32
-    assert not decoded[1, RATE // 2 + slack : 3 * RATE - slack].any()
+    decoded, allowed_distortion = through(stems, 16), longest_frame(RATE) // 32
+    assert not decoded[1, RATE // 2 + allowed_distortion : 3 * RATE - allowed_distortion].any()
     assert not decoded[2].any()
     assert sdr(stems[[0, 1, 3]], decoded[[0, 1, 3]]).min() > 20
 

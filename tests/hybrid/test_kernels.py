@@ -8,7 +8,7 @@ import pytest
 from isscodec.container.profile import Shape
 from isscodec.dsp.audio import ArrayStems
 from isscodec.hybrid.encoding.analysis import analyse
-from isscodec.hybrid.encoding.copies import COPY_NOISE, HARMLESS_GAIN, leave_room
+from isscodec.hybrid.encoding.copies import COPY_NOISE, HARMLESS_GAIN, add_noise_margin
 from isscodec.hybrid.encoding.framing import _bin_bits
 from isscodec.hybrid.encoding.noise import affordable_noise
 from isscodec.hybrid.encoding.tuning import tuning_for
@@ -38,7 +38,7 @@ def spectra():
 
 def angles_of(spectra):
     """(tiles, components), in radians"""
-    along = np.pi / HALF_TURN * spectra.directions[:, spectra.tiling.tiles["zone"]].T
+    along = np.pi / HALF_TURN * spectra.pan_angles[:, spectra.tiling.tiles["zone"]].T
     return np.stack([along, along + np.pi / 2], axis=-1).reshape(len(along), -1)
 
 
@@ -67,7 +67,7 @@ def test_a_click_gets_short_frames_above_the_long_ones_of_a_bass_note():
 def test_a_panned_stem_gets_its_angle_to_an_eighth_of_a_degree():
     stems = band(FRAMES)
     stems[0] = panned(stems[0, :, 0], 90 - 21.125)
-    assert np.median(analysed(stems)[1].directions[0]) == pytest.approx(8 * 21.125, abs=1)
+    assert np.median(analysed(stems)[1].pan_angles[0]) == pytest.approx(8 * 21.125, abs=1)
 
 
 def test_component_powers(spectra):
@@ -87,7 +87,7 @@ def test_room_is_left_where_the_gains_across_the_loudest_are_large(spectra):
     harmful = (powers**2 * shares).sum(axis=1) > HARMLESS_GAIN * (powers * shares).sum(axis=1) ** 2
     expected = powers.copy()
     expected[tiles, loudest ^ 1] += harmful * COPY_NOISE * powers.sum(axis=1)
-    leave_room(powers, spectra.tiling.tiles, spectra.directions)
+    add_noise_margin(powers, spectra.tiling.tiles, spectra.pan_angles)
     assert 0 < harmful.sum() < len(tiles)
     np.testing.assert_allclose(powers, expected)
 

@@ -33,9 +33,9 @@ SETTINGS = st.builds(
 
 
 def integers_of(parameters):
-    outline = parameters.outline
-    first = outline.gates, outline.depths, outline.directions, outline.noise
-    return [array.tolist() for array in (*first, parameters.levels, parameters.multiples, parameters.ducks)]
+    header = parameters.header
+    first = header.gates, header.depths, header.pan_angles, header.noise
+    return [array.tolist() for array in (*first, parameters.levels, parameters.indices, parameters.attenuations)]
 
 
 @pytest.mark.parametrize("channels", [1, 2])
@@ -51,13 +51,13 @@ def test_every_integer_written_is_read(channels, noise_db):
 
 def test_the_same_integers_come_out_when_the_mix_is_noise(monkeypatch):
     stems, parsed = band(3 * RATE), []
-    coded, rebuild = encode(stems, 16), decoding.rebuild
+    coded, reconstruct = encode(stems, 16), decoding.reconstruct
 
-    def spy(mix, number, tiles, places, multiples, *others):
-        parsed.append((tiles.tolist(), places.tolist(), multiples.tolist()))
-        return rebuild(mix, number, tiles, places, multiples, *others)
+    def spy(mix, number, tiles, allocations, indices, *others):
+        parsed.append((tiles.tolist(), allocations.tolist(), indices.tolist()))
+        return reconstruct(mix, number, tiles, allocations, indices, *others)
 
-    monkeypatch.setattr(decoding, "rebuild", spy)
+    monkeypatch.setattr(decoding, "reconstruct", spy)
     for mix in (stems.sum(axis=0), np.random.default_rng(0).uniform(-1, 1, stems.shape[1:])):
         decode(coded, mix)
     assert len(parsed) == 2 * coded.shape.blocks
@@ -91,10 +91,10 @@ def real():
     return encode(band(RATE), 16)
 
 
-@given(place=st.floats(0, 1, exclude_max=True), byte=st.integers(0, 255), settings=SETTINGS | st.just(USUAL))
-def test_an_altered_payload_decodes_to_finite_samples(real, place, byte, settings):
+@given(allocation=st.floats(0, 1, exclude_max=True), byte=st.integers(0, 255), settings=SETTINGS | st.just(USUAL))
+def test_an_altered_payload_decodes_to_finite_samples(real, allocation, byte, settings):
     payload = bytearray(real.payloads[0])
-    payload[int(place**4 * len(payload))] = byte
+    payload[int(allocation**4 * len(payload))] = byte
     assert np.isfinite(decoded_block(real.shape, settings, bytes(payload))).all()
 
 

@@ -3,7 +3,7 @@ import math
 import numpy as np
 import pytest
 
-from isscodec.container.profile import BudgetTooSmall
+from isscodec.container.budget import BudgetTooSmall
 from isscodec.hybrid.encoding.encoder import SHORT_SONG
 from isscodec.hybrid.encoding.search import LOWEST_NOISE_DB, fit_size
 from tests.blocks import band, sdr

@@ -38,12 +38,12 @@ def parsed_alike(shape, settings, number, payload):
     np.testing.assert_array_equal(gates, expected.gates)
     assert (parameters is None) == (expected.levels is None)
     if parameters is not None:
-        np.testing.assert_array_equal(parameters.outline.depths, expected.depths)
-        np.testing.assert_array_equal(parameters.outline.directions, expected.directions)
-        np.testing.assert_array_equal(parameters.outline.noise, expected.noise)
+        np.testing.assert_array_equal(parameters.header.depths, expected.depths)
+        np.testing.assert_array_equal(parameters.header.pan_angles, expected.pan_angles)
+        np.testing.assert_array_equal(parameters.header.noise, expected.noise)
         np.testing.assert_array_equal(parameters.levels, expected.levels)
-        np.testing.assert_array_equal(parameters.multiples, expected.multiples)
-        np.testing.assert_array_equal(parameters.ducks, expected.ducks)
+        np.testing.assert_array_equal(parameters.indices, expected.indices)
+        np.testing.assert_array_equal(parameters.attenuations, expected.attenuations)
     return expected
 
 
@@ -98,7 +98,7 @@ def test_a_vector(vector):
 
 def test_a_mono_song_of_two_blocks(song):
     blocks = encoded_and_decoded_alike(excerpt(song, 15_500, channels=1, names=("drums", "lead")), 8000, kbps=8)
-    assert len(blocks) == 2 and np.any(blocks[0].multiples) and np.any(blocks[0].ducks)
+    assert len(blocks) == 2 and np.any(blocks[0].indices) and np.any(blocks[0].attenuations)
 
 
 def test_stems_that_rest():
@@ -110,12 +110,12 @@ def test_stems_that_rest():
 
 def test_a_rate_so_high_that_multiples_have_low_bits(song):
     (block,) = encoded_and_decoded_alike(excerpt(song, 2000), 8000, kbps=400)
-    assert np.abs(block.multiples).max() > 256
+    assert np.abs(block.indices).max() > 256
 
 
 def test_a_high_sample_rate(song):
     (block,) = encoded_and_decoded_alike(excerpt(song, 16_000, names=("drums", "bass")), 96_000, kbps=128)
-    assert len(block.depths) == 6 and np.any(block.multiples)
+    assert len(block.depths) == 6 and np.any(block.indices)
 
 
 def random_settings(rng):
@@ -172,7 +172,7 @@ def with_the_largest_residual(shape, payload):
 def test_the_largest_multiples():
     rng, shape = np.random.default_rng(0), Shape(8000, 2, 64, 2, 2048)  # one granule, so a gate is one flag
     payloads = (with_the_largest_residual(shape, bytes([first]) + rng.bytes(5000)) for first in range(0xC0, 0x100))
-    assert any(2**26 - 2 in np.abs(parsed_alike(shape, SETTINGS, 0, payload).multiples) for payload in payloads)
+    assert any(2**26 - 2 in np.abs(parsed_alike(shape, SETTINGS, 0, payload).indices) for payload in payloads)
 
 
 def test_a_lost_block_beside_a_whole_one():

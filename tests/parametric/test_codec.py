@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from isscodec import parametric
-from isscodec.container.profile import Budget
+from isscodec.container.budget import Budget
 from isscodec.errors import InputError
 from tests.blocks import band, noises, panned, sdr
 from tests.parametric.roundtrip import decode, encode

@@ -6,7 +6,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from isscodec import parametric
-from isscodec.container.profile import Budget, Shape
+from isscodec.container.budget import Budget
+from isscodec.container.profile import Shape
 from isscodec.errors import SideInfoError
 from tests.blocks import Coded, band, noises
 from tests.parametric.plain_decoder import SPEC, Invalid, PlainDecoder

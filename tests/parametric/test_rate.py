@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from isscodec import parametric
-from isscodec.container.profile import Budget, BudgetTooSmall
+from isscodec.container.budget import Budget, BudgetTooSmall
 from tests.blocks import band, sdr
 from tests.parametric.roundtrip import decode, encode
 

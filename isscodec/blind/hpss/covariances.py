@@ -8,14 +8,14 @@ from __future__ import annotations
 import math
 
 from isscodec.blind.hermitian import STEREO, Matrices, Scalars
-from isscodec.dsp.jit import step, tight
+from isscodec.dsp.jit import inline, no_alloc
 
 Matrix = tuple[float, float, float, float]
 
 IDENTITY = (1.0, 1.0, 0.0, 0.0)
 
 
-@tight
+@no_alloc
 def expect(
     v_h: Scalars, r_h: Matrices, v_p: Scalars, r_p: Matrices, observed: Matrices, floor: float, out: Matrices
 ) -> None:
@@ -35,7 +35,7 @@ def expect(
             _put(out_p, n, f, _blend(1.0, _sandwich(sigma_p, whitened), 1.0, posterior))
 
 
-@tight
+@no_alloc
 def update_places(r: Matrices, v: Scalars, expected: Matrices, freedom: float, weight: float, seen: Scalars) -> None:
     """Eq. 17 and 18 in place, from the first step to the last. `seen` gets the tr(R⁻¹ Σ) of eq. 20."""
     pull, last = weight * (freedom - STEREO), v.shape[0] - 1
@@ -52,7 +52,7 @@ def update_places(r: Matrices, v: Scalars, expected: Matrices, freedom: float, w
             seen[n, f] = _trace_of_product(_inverse(place), sigma)
 
 
-@step
+@inline
 def _quadratic_root(q: Matrix, b: float, d: Matrix) -> Matrix:
     """The positive definite R with R Q⁻¹ R + b R = D, for positive definite Q and D.
 
@@ -65,48 +65,48 @@ def _quadratic_root(q: Matrix, b: float, d: Matrix) -> Matrix:
     return _blend(max((b**2 + s) / t - b, 0.0) / 2, q, 2 / t, d)  # only rounding can make the weight negative
 
 
-@step
+@inline
 def _sandwich(a: Matrix, b: Matrix) -> Matrix:
     """A B A, by the theorem of Cayley and Hamilton."""
     return _blend(_trace_of_product(a, b), a, -_determinant(a), _adjugate(b))
 
 
-@step
+@inline
 def _inverse(a: Matrix) -> Matrix:
     return _scaled(1 / _determinant(a), _adjugate(a))
 
 
-@step
+@inline
 def _adjugate(a: Matrix) -> Matrix:
     return a[1], a[0], -a[2], -a[3]
 
 
-@step
+@inline
 def _determinant(a: Matrix) -> float:
     return a[0] * a[1] - a[2] * a[2] - a[3] * a[3]
 
 
-@step
+@inline
 def _trace_of_product(a: Matrix, b: Matrix) -> float:
     return a[0] * b[0] + a[1] * b[1] + 2 * (a[2] * b[2] + a[3] * b[3])
 
 
-@step
+@inline
 def _scaled(x: float, a: Matrix) -> Matrix:
     return x * a[0], x * a[1], x * a[2], x * a[3]
 
 
-@step
+@inline
 def _blend(x: float, a: Matrix, y: float, b: Matrix) -> Matrix:
     """x A + y B."""
     return x * a[0] + y * b[0], x * a[1] + y * b[1], x * a[2] + y * b[2], x * a[3] + y * b[3]
 
 
-@step
+@inline
 def _at(planes: Matrices, n: int, f: int) -> Matrix:
     return planes[0, n, f], planes[1, n, f], planes[2, n, f], planes[3, n, f]
 
 
-@step
+@inline
 def _put(planes: Matrices, n: int, f: int, a: Matrix) -> None:
     planes[0, n, f], planes[1, n, f], planes[2, n, f], planes[3, n, f] = a

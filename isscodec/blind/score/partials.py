@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from isscodec.blind.masks import Grid
-from isscodec.dsp.jit import step, tight
+from isscodec.dsp.jit import inline, no_alloc
 
 Indices = NDArray[np.int64]
 Values = NDArray[np.float64]
@@ -66,7 +66,7 @@ def evidence(tones: Tones, misfit: Grid, weights: Grid) -> tuple[Evidence, Evide
     return Evidence(*by_tone.T), Evidence(*np.moveaxis(by_partial, -1, 0))
 
 
-@step
+@inline
 def _partial(tones: Tones, tone: int, harmonic: int) -> tuple[float, float, float]:
     """Its centre and its reach in bins, and its height, which falls as it widens."""
     key = tones.key[tone]
@@ -75,7 +75,7 @@ def _partial(tones: Tones, tone: int, harmonic: int) -> tuple[float, float, floa
     return centre, reach, tones.gain[tone] * tones.timbres[key, harmonic] * STEADY_REACH / reach
 
 
-@tight
+@no_alloc
 def _draw(tones: Tones, magnitudes: Grid) -> None:
     bins = magnitudes.shape[2]
     for tone in range(len(tones.gain)):
@@ -88,7 +88,7 @@ def _draw(tones: Tones, magnitudes: Grid) -> None:
                 row[cell] += height * (1 - ((cell - centre) * (1 / reach)) ** 2) ** 4
 
 
-@tight
+@no_alloc
 def _gather(tones: Tones, misfit: Grid, weights: Grid, by_tone: Values, by_partial: Values) -> None:
     bins = misfit.shape[1]
     for tone in range(len(tones.gain)):

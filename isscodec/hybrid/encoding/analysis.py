@@ -8,17 +8,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from isscodec.dsp.audio import Samples, Stems
-from isscodec.dsp.jit import tight
-from isscodec.hybrid.encoding.copies import leave_room
-from isscodec.hybrid.encoding.directions import choose_directions, component_powers, covariances_of
-from isscodec.hybrid.encoding.ducks import DUCKING_KBPS, knot_powers
+from isscodec.dsp.jit import no_alloc
+from isscodec.hybrid.encoding.copies import add_noise_margin
 from isscodec.hybrid.encoding.framing import choose_depths
+from isscodec.hybrid.encoding.gain_control import GAIN_CONTROL_KBPS, knot_powers
 from isscodec.hybrid.encoding.noise import AFFORDABLE_SHARES, affordable_noise, reference_powers
+from isscodec.hybrid.encoding.pan_angles import choose_pan_angles, component_powers, covariances_of
 from isscodec.hybrid.encoding.tuning import Tuning
 from isscodec.hybrid.geometry import Block
 from isscodec.hybrid.silence import Gates, find_gates
 from isscodec.hybrid.tiling import Tiling, tile_block, zone_count
-from isscodec.hybrid.transform import Depths, Framing, fold_joints, split_regions
+from isscodec.hybrid.transform import Depths, Framing, fold_boundaries, split_regions
 
 FAINTEST = 1e-22  # a mean power that stands in for none, so that ratios and logarithms are finite
 LOUDEST_SAMPLE = 2.0**32  # past any integer format's full scale; more would overflow the powers' range
@@ -32,7 +32,7 @@ class Spectra:
     knot_powers: NDArray[np.float64] | None  # where the stems may be ducked
     depths: Depths
     tiling: Tiling
-    directions: NDArray[np.int64]
+    pan_angles: NDArray[np.int64]
     powers: NDArray[np.float64]  # (tiles, components)
     affordable_noise: NDArray[np.float64]  # at which each stem would take its share of the rate
 
@@ -56,28 +56,28 @@ def analyse(stems: Stems, block: Block, tuning: Tuning) -> Analysis:
     if len(sounding) < 2:
         return Analysis(block, gates, powers, None)
 
-    coefficients = fold_joints(block, planes.reshape(-1, span.shape[1])).reshape(len(sounding), 2, -1)
+    coefficients = fold_boundaries(block, planes.reshape(-1, span.shape[1])).reshape(len(sounding), 2, -1)
     rows = coefficients.reshape(-1, block.length)[:: 2 // channels]
     split_regions(block, rows)
     settings, loudness = tuning.settings(), powers[sounding]
     noise = 10 ** (tuning.framing_db / 10) * reference_powers(loudness, loudness)
     depths = choose_depths(block, coefficients, noise, settings)
-    at_knots = knot_powers(block, coefficients) if tuning.kbps <= DUCKING_KBPS else None
+    at_knots = knot_powers(block, coefficients) if tuning.kbps <= GAIN_CONTROL_KBPS else None
     Framing(block, depths).analyse(rows)
 
     tiling = tile_block(block, depths, settings)
     tiles, covariances = tiling.tiles, covariances_of(coefficients, tiling.tiles)
-    directions = choose_directions(covariances, tiles, zone_count(block), noise) * (channels - 1)
-    of_components = component_powers(covariances, tiles, directions)
+    pan_angles = choose_pan_angles(covariances, tiles, zone_count(block), noise) * (channels - 1)
+    of_components = component_powers(covariances, tiles, pan_angles)
     share_bits = 1000 * tuning.kbps * block.length / stems.samplerate
     affordable = affordable_noise(of_components, tiles, AFFORDABLE_SHARES * share_bits)
     if not tuning.exact_mix:
-        leave_room(of_components, tiles, directions)
-    spectra = Spectra(coefficients, at_knots, depths, tiling, directions, of_components, affordable)
+        add_noise_margin(of_components, tiles, pan_angles)
+    spectra = Spectra(coefficients, at_knots, depths, tiling, pan_angles, of_components, affordable)
     return Analysis(block, gates, powers, spectra)
 
 
-@tight
+@no_alloc
 def _deinterleave(samples: Samples, channels: int, planes: Samples) -> float:
     """Returns the mean power."""
     limit, energy = np.float32(LOUDEST_SAMPLE), 0.0

@@ -10,7 +10,7 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
-from isscodec.dsp.jit import tight
+from isscodec.dsp.jit import no_alloc
 from isscodec.hybrid.logarithms import HALF_TURN, SINE
 from isscodec.hybrid.tiling import Records
 
@@ -18,8 +18,8 @@ COPY_NOISE = 10 ** (-18 / 10)  # of a tile's power: about what Opus leaves at 12
 HARMLESS_GAIN = 2  # in power
 
 
-@tight
-def leave_room(powers: NDArray[np.float64], tiles: Records, directions: NDArray[np.int64]) -> None:
+@no_alloc
+def add_noise_margin(powers: NDArray[np.float64], tiles: Records, pan_angles: NDArray[np.int64]) -> None:
     """Raise `powers` (tiles, components) in place."""
     for index, tile in enumerate(tiles):
         of_tile, loudest = powers[index], 0
@@ -28,7 +28,7 @@ def leave_room(powers: NDArray[np.float64], tiles: Records, directions: NDArray[
                 loudest = component
         total = across = squared = 0.0
         for component, power in enumerate(of_tile):
-            share = SINE[HALF_TURN + directions[component >> 1, tile.zone] - directions[loudest >> 1, tile.zone]] ** 2
+            share = SINE[HALF_TURN + pan_angles[component >> 1, tile.zone] - pan_angles[loudest >> 1, tile.zone]] ** 2
             if (component ^ loudest) & 1:
                 share = 1 - share
             total, across, squared = total + power, across + power * share, squared + power * power * share

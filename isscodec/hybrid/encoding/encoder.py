@@ -9,8 +9,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from isscodec.container.budget import Budget, BudgetTooSmall
 from isscodec.container.header import SHORTEST_BLOCK_SECONDS
-from isscodec.container.profile import Budget, BudgetTooSmall, Shape
+from isscodec.container.profile import Shape
 from isscodec.dsp.audio import Stems
 from isscodec.dsp.threads import MOST_THREADS, ordered_map
 from isscodec.hybrid.encoding.analysis import Analysis, analyse

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from isscodec.dsp.audio import Samples
-from isscodec.dsp.jit import step, tight
+from isscodec.dsp.jit import inline, no_alloc
 from isscodec.dsp.mdct import cosine_transform, fold
 from isscodec.hybrid.geometry import DEEPEST, SLOTS, Block
 from isscodec.hybrid.settings import Settings
@@ -54,7 +54,7 @@ def _cheapest_tree(costs: list[Samples]) -> NDArray[np.uint8]:
     return depths
 
 
-@tight
+@no_alloc
 def _project(stems: Samples, start: int, gains: NDArray[np.float64], guides: Samples) -> None:
     """One channel stands for each stem: that along its main direction."""
     for stem, guide in enumerate(guides):
@@ -69,7 +69,7 @@ def _project(stems: Samples, start: int, gains: NDArray[np.float64], guides: Sam
             guide[index] = from_left * left[index] + from_right * right[index]
 
 
-@tight
+@no_alloc
 def _bin_bits(spectra: Samples, together: Samples, bits: Samples) -> None:
     """The bits that Gaussian stems of these powers would take at unit noise, less those that the mix gives away."""
     for stem in range(len(spectra)):
@@ -81,7 +81,7 @@ def _bin_bits(spectra: Samples, together: Samples, bits: Samples) -> None:
         bits[bin] = np.float32(0.5) * (bits[bin] - _log2(np.float32(1) + together[bin]))
 
 
-@step
+@inline
 def _log2(value: np.float32) -> np.float32:
     """From the float's exponent, and a parabola through its mantissa: within 0.008, and it vectorises."""
     word = np.float32(value).view(np.int32)

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from isscodec.dsp.jit import step, tight
+from isscodec.dsp.jit import inline, no_alloc
 from isscodec.entropy.range_coder import Coder
 from isscodec.hybrid.encoding.analysis import FAINTEST
 from isscodec.hybrid.envelope import ESCAPE, LARGEST_CHANGE, Envelopes, code_level, predict_level, record_level
@@ -36,15 +36,15 @@ BITS_PER_NAT = 1 / math.log(2)
 Matrix = tuple[float, float, float]  # symmetric, 2 by 2: left, right, cross
 
 
-class Wishes(NamedTuple):
+class LevelTargets(NamedTuple):
     powers: NDArray[np.float64]  # (tiles, components): the true ones
-    directions: NDArray[np.int64]
+    pan_angles: NDArray[np.int64]
     floors: NDArray[np.float64]  # for each stem, the power that its envelope matters down to
-    fidelity: float
+    envelope_weight: float
     shaping: int
 
 
-class _Stakes(NamedTuple):
+class _RateDistortionTerms(NamedTuple):
     """One component in one tile. The rest is the power that the other components lend to its direction."""
 
     power: float
@@ -53,58 +53,58 @@ class _Stakes(NamedTuple):
     noise: float
     floor: float
     bits_per_nat: float
-    fidelity: float
+    envelope_weight: float
 
 
-@tight
-def write_levels(coder: Coder, envelopes: Envelopes, tiles: Records, network: Network, wishes: Wishes) -> None:
+@no_alloc
+def write_levels(coder: Coder, envelopes: Envelopes, tiles: Records, network: Network, targets: LevelTargets) -> None:
     for index, tile in enumerate(tiles):
-        powers, directions = wishes.powers[index], wishes.directions[:, tile.zone]
+        powers, pan_angles = targets.powers[index], targets.pan_angles[:, tile.zone]
         true = squared = (0.0, 0.0, 0.0)
         for component in range(len(powers)):
-            true = _plus(true, powers[component], _axis(directions, component))
-            squared = _plus(squared, powers[component] ** 2, _axis(directions, component))
+            true = _plus(true, powers[component], _axis(pan_angles, component))
+            squared = _plus(squared, powers[component] ** 2, _axis(pan_angles, component))
         stated = true  # with each level that is already chosen in place of its true power
         centre = (tile.low + tile.high) / 2 + ERB_OFFSET
         moments = MOMENTS_PER_LINE * (tile.stop - tile.start) / centre * (1 if tile.low < HEARD_UP_TO else UNHEARD)
 
         for component in range(0, len(powers), envelopes.stride):
-            stem, power, axis = component >> 1, powers[component], _axis(directions, component)
+            stem, power, axis = component >> 1, powers[component], _axis(pan_angles, component)
             if component & 1 == 0:
                 noise = power_of(envelopes.noise[stem, tile.region])
                 loudness = max(power, powers[component + 1], DEEPEST_SHAPING * noise)
-                noise *= (loudness / noise) ** (wishes.shaping / SHAPING_ONE)
-            floor = wishes.floors[stem] * PIVOT / centre + SIBLING_MASKING * powers[component ^ 1]
+                noise *= (loudness / noise) ** (targets.shaping / SHAPING_ONE)
+            floor = targets.floors[stem] * PIVOT / centre + SIBLING_MASKING * powers[component ^ 1]
             others = _plus(stated, -power, axis)
             loading = LOADING * (true[0] + true[1] + stated[0] + stated[1]) + LOADING * noise
             leverage = _leverage(true, squared, axis)
-            stakes = _Stakes(
+            terms = _RateDistortionTerms(
                 power,
                 _rest(_plus(true, -power, axis), axis, loading),
                 _rest(others, axis, loading),
                 noise / leverage,
                 floor / leverage,
                 BITS_PER_NAT * (tile.stop - tile.start) / 2,
-                wishes.fidelity * moments,
+                targets.envelope_weight * moments,
             )
             reference = predict_level(envelopes, tiles, index, component, network)
-            level = code_level(coder, envelopes, reference, _cheapest_level(envelopes, reference, stakes))
+            level = code_level(coder, envelopes, reference, _cheapest_level(envelopes, reference, terms))
             record_level(envelopes, tiles, index, component, level)
             stated = _plus(others, power_of(level * envelopes.level_step), axis)
 
 
-@step
-def _axis(directions: NDArray[np.int64], component: int) -> tuple[float, float]:
-    return unit_vector(directions[component >> 1] - QUARTER_TURN * (component & 1))
+@inline
+def _axis(pan_angles: NDArray[np.int64], component: int) -> tuple[float, float]:
+    return unit_vector(pan_angles[component >> 1] - QUARTER_TURN * (component & 1))
 
 
-@step
+@inline
 def _plus(matrix: Matrix, power: float, axis: tuple[float, float]) -> Matrix:
     left, right = axis
     return matrix[0] + power * left * left, matrix[1] + power * right * right, matrix[2] + power * left * right
 
 
-@step
+@inline
 def _rest(others: Matrix, axis: tuple[float, float], loading: float) -> float:
     """1 / (w' R^-1 w): the power of the others, after the best filter that passes this direction."""
     left, right = axis
@@ -114,7 +114,7 @@ def _rest(others: Matrix, axis: tuple[float, float], loading: float) -> float:
     return max(along - cross * cross / (max(across, 0) + loading), 0) + loading
 
 
-@step
+@inline
 def _leverage(covariance: Matrix, squared: Matrix, axis: tuple[float, float]) -> float:
     """By how much the others amplify an error in this direction: a lot, if they are nearly parallel to each other.
 
@@ -127,18 +127,18 @@ def _leverage(covariance: Matrix, squared: Matrix, axis: tuple[float, float]) ->
     return max(gains / (lefts * rights - cross * cross) ** 2, 1)
 
 
-@step
-def _cheapest_level(envelopes: Envelopes, reference: int, stakes: _Stakes) -> int:
+@inline
+def _cheapest_level(envelopes: Envelopes, reference: int, terms: _RateDistortionTerms) -> int:
     """Walk from the likeliest level to the true one, until the level's own bits rule out a gain."""
     scores, level_step = envelopes.scores, envelopes.level_step
-    wanted = max(stakes.power, NEGLIGIBLE * min(stakes.noise, stakes.floor))
+    wanted = max(terms.power, NEGLIGIBLE * min(terms.noise, terms.floor))
     true = min(max((DOUBLING * math.log2(wanted) + UNITY) / level_step, 0), HIGHEST // level_step)
     likeliest = 0
     for symbol in range(ESCAPE):
         if scores[symbol] > scores[likeliest]:
             likeliest = symbol
     best = level = min(max(reference + likeliest - LARGEST_CHANGE, 0), HIGHEST // level_step)
-    least = _harm(power_of(level * level_step), stakes)
+    least = _distortion(power_of(level * level_step), terms)
     heading, last = (1, math.ceil(true)) if true > level else (-1, math.floor(true))
     while level != last:
         level += heading
@@ -147,20 +147,20 @@ def _cheapest_level(envelopes: Envelopes, reference: int, stakes: _Stakes) -> in
             level = last
         bits = (scores[likeliest] - scores[ESCAPE if escapes else level - reference + LARGEST_CHANGE]) / DOUBLING
         if (bits := bits + ESCAPE_BITS * escapes) < least:
-            cost = bits + _harm(power_of(level * level_step), stakes)
+            cost = bits + _distortion(power_of(level * level_step), terms)
             if cost < least:
                 best, least = level, cost
     return best
 
 
-@step
-def _harm(stated: float, stakes: _Stakes) -> float:
+@inline
+def _distortion(stated: float, terms: _RateDistortionTerms) -> float:
     """In bits, what stating this power loses against stating the true one."""
-    gain = stated / (stated + stakes.stated_rest)
-    expected = gain * stakes.stated_rest
-    actual = (1 - gain) ** 2 * stakes.power + gain**2 * stakes.true_rest
-    ideal = stakes.power * stakes.true_rest / (stakes.power + stakes.true_rest)
-    noise, floor = stakes.noise, stakes.floor
+    gain = stated / (stated + terms.stated_rest)
+    expected = gain * terms.stated_rest
+    actual = (1 - gain) ** 2 * terms.power + gain**2 * terms.true_rest
+    ideal = terms.power * terms.true_rest / (terms.power + terms.true_rest)
+    noise, floor = terms.noise, terms.floor
     mismatch = (actual + noise) / (expected + noise) - 1 + math.log((expected + noise) / (ideal + noise))
     fill, leak = math.log((expected + floor) / (ideal + floor)), math.log((actual + floor) / (ideal + floor))
-    return stakes.bits_per_nat * mismatch + stakes.fidelity * (fill * fill + leak * leak)
+    return terms.bits_per_nat * mismatch + terms.envelope_weight * (fill * fill + leak * leak)

@@ -11,7 +11,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from isscodec.dsp.jit import tight
+from isscodec.dsp.jit import no_alloc
 from isscodec.hybrid.logarithms import DOUBLING, HIGHEST, UNITY
 from isscodec.hybrid.tiling import Records
 
@@ -49,7 +49,7 @@ def affordable_noise(powers: Powers, tiles: Records, bits: float) -> Powers:
     return 2 ** np.array([np.interp(bits, of_stem, exponents) for of_stem in spent])
 
 
-@tight
+@no_alloc
 def _count_bins(powers: Powers, tiles: Records, bins: NDArray[np.int64]) -> None:
     """By stem and by the exponent of their power, leaving out each tile's two loudest components, which are free."""
     for index, tile in enumerate(tiles):

@@ -10,17 +10,17 @@ from numpy.typing import NDArray
 from isscodec.container.header import most_block_bytes
 from isscodec.entropy.range_coder import finish, writer
 from isscodec.hybrid.allocation import allocate
+from isscodec.hybrid.block_header import BlockHeader, code_header, write_gates
 from isscodec.hybrid.decoding import Parameters
-from isscodec.hybrid.ducking import blank_ducks, code_ducks
 from isscodec.hybrid.encoding.analysis import FAINTEST, Analysis
-from isscodec.hybrid.encoding.ducks import choose_ducks, knot_powers
-from isscodec.hybrid.encoding.levels import Wishes, write_levels
+from isscodec.hybrid.encoding.gain_control import choose_attenuations, knot_powers
+from isscodec.hybrid.encoding.levels import LevelTargets, write_levels
 from isscodec.hybrid.encoding.noise import noise_logarithms, reference_powers
 from isscodec.hybrid.encoding.quantiser import write_residual
 from isscodec.hybrid.encoding.tuning import Tuning
 from isscodec.hybrid.envelope import blank_envelopes, levels_of
-from isscodec.hybrid.estimate import rebuild
-from isscodec.hybrid.outline import Outline, code_outline, write_gates
+from isscodec.hybrid.estimate import reconstruct
+from isscodec.hybrid.gain_control import blank_attenuations, code_attenuations
 from isscodec.hybrid.tables import Tables
 from isscodec.hybrid.transform import Framing
 
@@ -52,35 +52,38 @@ class PayloadWriter:
         wanted = np.maximum(ratio * references, FINEST_NOISE * spectra.powers.max())
         of_stems = noise_logarithms(wanted, spectra.affordable_noise, ratio * song_powers.mean())
         noise = np.repeat(of_stems[:, None], len(block.regions), axis=1)
-        outline = Outline(analysis.gates, spectra.depths, spectra.directions, noise)
-        code_outline(coder, block, outline)
+        header = BlockHeader(analysis.gates, spectra.depths, spectra.pan_angles, noise)
+        code_header(coder, block, header)
 
         tiles = spectra.tiling.tiles
         envelopes = blank_envelopes(tiles, noise, settings.level_step, block.shape.channels)
         floors = 10 ** (self.tuning.floor_db / 10) * references
-        fidelity = self.tuning.fidelity / (1 + ratio / DROWNING)
-        wishes = Wishes(spectra.powers, spectra.directions, floors, fidelity, settings.shaping)
-        write_levels(coder, envelopes, tiles, self.tables.network, wishes)
+        envelope_weight = self.tuning.envelope_weight / (1 + ratio / DROWNING)
+        targets = LevelTargets(spectra.powers, spectra.pan_angles, floors, envelope_weight, settings.shaping)
+        write_levels(coder, envelopes, tiles, self.tables.network, targets)
 
         levels, distributions = levels_of(envelopes), self.tables.distributions
-        places = allocate(tiles, outline, levels, settings)
-        multiples = write_residual(coder, spectra.coefficients, spectra.tiling, places, distributions, tally)
+        allocations = allocate(tiles, header, levels, settings)
+        indices = write_residual(coder, spectra.coefficients, spectra.tiling, allocations, distributions, tally)
 
-        ducks = blank_ducks(block, len(floors))
+        attenuations = blank_attenuations(block, len(floors))
         if spectra.knot_powers is not None:
-            decoded = rebuild(spectra.coefficients.sum(axis=0), block.number, tiles, places, multiples, settings)
+            decoded = reconstruct(spectra.coefficients.sum(axis=0), block.number, tiles, allocations, indices, settings)
             Framing(block, spectra.depths).synthesise(decoded.reshape(-1, block.length))
-            ducks = choose_ducks(spectra.knot_powers, knot_powers(block, decoded), floors)
-        code_ducks(coder, ducks)
-        return finish(coder), Parameters(outline, spectra.tiling, levels, places, multiples, ducks)
+            attenuations = choose_attenuations(spectra.knot_powers, knot_powers(block, decoded), floors)
+        code_attenuations(coder, attenuations)
+        return finish(coder), Parameters(header, spectra.tiling, levels, allocations, indices, attenuations)
 
     def error_powers(self, analysis: Analysis, parameters: Parameters | None) -> NDArray[np.float64]:
         """Each stem's mean squared error before ducking. The transform is orthonormal, so it need not be undone."""
         errors = np.zeros(len(analysis.stem_powers))
         if analysis.spectra and parameters:
             block, stems = analysis.block, analysis.spectra.coefficients
-            tiles, places, multiples = parameters.tiling.tiles, parameters.places, parameters.multiples
-            wrong = rebuild(stems.sum(axis=0), block.number, tiles, places, multiples, self.tuning.settings()) - stems
+            tiles, allocations, indices = parameters.tiling.tiles, parameters.allocations, parameters.indices
+            wrong = (
+                reconstruct(stems.sum(axis=0), block.number, tiles, allocations, indices, self.tuning.settings())
+                - stems
+            )
             energies = np.einsum("scn,scn->s", wrong, wrong, dtype=np.float64)
-            errors[parameters.outline.sounding] = energies / (block.length * block.shape.channels)
+            errors[parameters.header.sounding] = energies / (block.length * block.shape.channels)
         return errors

@@ -12,28 +12,28 @@ import numpy as np
 from numpy.typing import NDArray
 
 from isscodec.dsp.audio import Samples
-from isscodec.dsp.jit import step, tight
+from isscodec.dsp.jit import inline, no_alloc
 from isscodec.entropy.range_coder import Coder
-from isscodec.hybrid.estimate import Multiples, step_of, wiener_gains
+from isscodec.hybrid.estimate import QuantisationIndices, step_size, wiener_gains
 from isscodec.hybrid.logarithms import power_of, unit_vector
 from isscodec.hybrid.residual import (
     ESCAPE,
     SECOND_QUANTISER,
     Runs,
-    blank_multiples,
+    blank_indices,
     blank_runs,
     code_run,
     context_of,
-    evidence_of,
     fade_near,
+    normalised_magnitude,
     start_frame,
     start_run,
 )
 from isscodec.hybrid.tables import Distributions
 from isscodec.hybrid.tiling import Records, Tiling
-from isscodec.hybrid.trellis import LARGEST_INDEX, STATES, cheapest_path, multiple_of, nearest_magnitude
+from isscodec.hybrid.trellis import LARGEST_MAGNITUDE, STATES, cheapest_path, index_of, nearest_magnitude
 
-BIT_WORTH = 0.35  # in squared steps
+LAGRANGIAN = 0.35  # in squared steps
 DEAD_ZONE = 0.35  # the rounding that guesses the neighbours' indices, for contexts, before the search has found them
 
 
@@ -57,12 +57,12 @@ def write_residual(
     coder: Coder,
     stems: Samples,
     tiling: Tiling,
-    places: Records,
+    allocations: Records,
     distributions: Distributions,
     tally: NDArray[np.int64] | None = None,
-) -> Multiples:
+) -> QuantisationIndices:
     """`stems` is (stems, 2, length)."""
-    frames, ranks, multiples = tiling.frames, places.shape[1], blank_multiples(tiling, places)
+    frames, ranks, indices = tiling.frames, allocations.shape[1], blank_indices(tiling, allocations)
     bins, tiles = frames["bins"].max(), (frames["end_tile"] - frames["first_tile"]).max()
     work = _Work(
         last_sent=np.empty(tiles, np.int64),
@@ -77,48 +77,51 @@ def write_residual(
         totals=np.empty(2 * STATES, np.float32),
         path=np.empty(bins, np.uint8),
     )
-    _write(coder, stems, tiling, places, distributions, blank_runs(tiling, places), work, multiples, tally)
-    return multiples
+    _write(coder, stems, tiling, allocations, distributions, blank_runs(tiling, allocations), work, indices, tally)
+    return indices
 
 
-@tight
+@no_alloc
 def _write(
     coder: Coder,
     stems: Samples,
     tiling: Tiling,
-    places: Records,
+    allocations: Records,
     distributions: Distributions,
     runs: Runs,
     work: _Work,
-    multiples: Multiples,
+    indices: QuantisationIndices,
     tally: NDArray[np.int64] | None,
 ) -> None:
     for number, frame in enumerate(tiling.frames):
         start_frame(runs, tiling.frames, number)
-        tiles, of_tiles = tiling.tiles[frame.first_tile : frame.end_tile], places[frame.first_tile : frame.end_tile]
+        tiles, of_tiles = (
+            tiling.tiles[frame.first_tile : frame.end_tile],
+            allocations[frame.first_tile : frame.end_tile],
+        )
         for rank in range(_prepare(stems, frame.start, tiles, of_tiles, work)):
             _aim(stems, frame.start, tiles, of_tiles, rank, work)
-            run = runs.entries[: start_run(runs, frame, tiling.tiles, places, rank)]
+            run = runs.entries[: start_run(runs, frame, tiling.tiles, allocations, rank)]
             _search(run, distributions, work)
-            code_run(coder, run, runs, distributions, multiples[rank, frame.start :], tally)
-            _take_out(multiples[rank, frame.start :], frame.start, tiles, of_tiles, rank, work)
+            code_run(coder, run, runs, distributions, indices[rank, frame.start :], tally)
+            _take_out(indices[rank, frame.start :], frame.start, tiles, of_tiles, rank, work)
 
 
-@tight
-def _prepare(stems: Samples, origin: int, tiles: Records, places: Records, work: _Work) -> int:
+@no_alloc
+def _prepare(stems: Samples, origin: int, tiles: Records, allocations: Records, work: _Work) -> int:
     """Set up the tiles that send anything. Returns the number of ranks up to the last that does."""
     ranks = 0
     for index, tile in enumerate(tiles):
-        last = places.shape[1] - 1
-        while last >= 0 and not places[index, last].sent:
+        last = allocations.shape[1] - 1
+        while last >= 0 and not allocations[index, last].sent:
             last -= 1
         work.last_sent[index], ranks = last, max(ranks, last + 1)
         if last < 0:
             continue
         for which in range(2):
-            for rank, place in enumerate(places[index]):
-                work.powers[rank] = power_of(place.slack if which else place.power)
-            wiener_gains(places[index], work.powers, work.gains[index, which])
+            for rank, allocation in enumerate(allocations[index]):
+                work.powers[rank] = power_of(allocation.allowed_distortion if which else allocation.power)
+            wiener_gains(allocations[index], work.powers, work.gains[index, which])
         for channel in range(2):
             bins = slice(tile.start - origin, tile.stop - origin)
             mix = work.remaining[channel, bins]
@@ -130,15 +133,15 @@ def _prepare(stems: Samples, origin: int, tiles: Records, places: Records, work:
     return ranks
 
 
-@tight
-def _aim(stems: Samples, origin: int, tiles: Records, places: Records, rank: int, work: _Work) -> None:
+@no_alloc
+def _aim(stems: Samples, origin: int, tiles: Records, allocations: Records, rank: int, work: _Work) -> None:
     for index, tile in enumerate(tiles):
         if rank > work.last_sent[index]:
             continue
-        place, gains, first = places[index, rank], work.gains[index], np.uint64(tile.start - origin)
-        left, right = stems[place.component >> 1, 0, origin:], stems[place.component >> 1, 1, origin:]
-        to_left, to_right = unit_vector(place.direction)
-        per_step = 1 / step_of(place)
+        allocation, gains, first = allocations[index, rank], work.gains[index], np.uint64(tile.start - origin)
+        left, right = stems[allocation.component >> 1, 0, origin:], stems[allocation.component >> 1, 1, origin:]
+        to_left, to_right = unit_vector(allocation.pan_angle)
+        per_step = 1 / step_size(allocation)
         for bin in range(first, first + np.uint64(tile.stop - tile.start)):
             truth = to_left * left[bin] + to_right * right[bin]
             estimate = gains[0, 0, rank] * work.remaining[0, bin] + gains[0, 1, rank] * work.remaining[1, bin]
@@ -147,45 +150,48 @@ def _aim(stems: Samples, origin: int, tiles: Records, places: Records, rank: int
             work.wanted[bin] = (truth - share - estimate) * per_step
 
 
-@tight
+@no_alloc
 def _search(run: Records, distributions: Distributions, work: _Work) -> None:
     """Set each entry's index, for the least squared error plus BIT_WORTH for each bit."""
-    costs, seen, due = work.costs[: len(run)], 0, 0
+    costs, observed, expected = work.costs[: len(run)], 0, 0
     for number, entry in enumerate(run):
         if not entry.follows:
-            seen = due = 0
-        size, context = _size(work, entry), context_of(entry, seen, due)
+            observed = expected = 0
+        size, context = _size(work, entry), context_of(entry, observed, expected)
         for quantiser in range(2):
             distribution = distributions.of_context[np.uint32(context + SECOND_QUANTISER * quantiser)]
             for parity in range(2):
                 magnitude = nearest_magnitude(size, quantiser, parity)
                 symbol = np.uint32(min(magnitude >> entry.low_bits, ESCAPE))
                 bits = distributions.bits[distribution, symbol] + (magnitude > 0)
-                error = size - multiple_of(magnitude, quantiser)
-                costs[number, 2 * quantiser + parity] = error * error + BIT_WORTH * bits
-        seen, due = fade_near(seen, evidence_of(entry, int(size / 2 + DEAD_ZONE))), fade_near(due, entry.due)
+                error = size - index_of(magnitude, quantiser)
+                costs[number, 2 * quantiser + parity] = error * error + LAGRANGIAN * bits
+        observed, expected = (
+            fade_near(observed, normalised_magnitude(entry, int(size / 2 + DEAD_ZONE))),
+            fade_near(expected, entry.expected),
+        )
     cheapest_path(costs, work.totals, work.path)
     for number, entry in enumerate(run):
         magnitude = nearest_magnitude(_size(work, entry), work.path[number] >> 1, work.path[number] & 1)
-        entry.index = -magnitude if work.wanted[np.uint32(entry.bin)] < 0 else magnitude
+        entry.magnitude = -magnitude if work.wanted[np.uint32(entry.bin)] < 0 else magnitude
 
 
-@step
+@inline
 def _size(work: _Work, entry: Records) -> float:
-    return min(abs(work.wanted[np.uint32(entry.bin)]), LARGEST_INDEX)
+    return min(abs(work.wanted[np.uint32(entry.bin)]), LARGEST_MAGNITUDE)
 
 
-@tight
+@no_alloc
 def _take_out(
-    multiples: NDArray[np.int32], origin: int, tiles: Records, places: Records, rank: int, work: _Work
+    indices: NDArray[np.int32], origin: int, tiles: Records, allocations: Records, rank: int, work: _Work
 ) -> None:
     for index, tile in enumerate(tiles):
         if rank >= work.last_sent[index]:
             continue
-        to_left, to_right = unit_vector(places[index, rank].direction)
-        size, first = step_of(places[index, rank]), np.uint64(tile.start - origin)
+        to_left, to_right = unit_vector(allocations[index, rank].pan_angle)
+        size, first = step_size(allocations[index, rank]), np.uint64(tile.start - origin)
         for bin in range(first, first + np.uint64(tile.stop - tile.start)):
-            value = work.estimate[bin] + size * multiples[bin]
+            value = work.estimate[bin] + size * indices[bin]
             work.remaining[0, bin] -= to_left * value
             work.remaining[1, bin] -= to_right * value
             work.errors[0, bin] += to_left * (value - work.truth[bin])

@@ -28,7 +28,7 @@ class Tuning:
     threshold_db: float
     fill_gain_db: float
     fill_limit_db: float
-    fidelity: float  # the bits that it is worth to mend an envelope's error of one neper
+    envelope_weight: float  # the bits that it is worth to mend an envelope's error of one neper
     floor_db: float  # over a stem's power: where its envelope stops mattering
     framing_db: float  # likewise: the noise that frame lengths and directions are chosen for
 
@@ -56,7 +56,7 @@ _TUNED = {
     "threshold_db":   ( -3,   -3,   -3,   -3,   -3),
     "fill_gain_db":   ( -4,   -4,   -4,   -4,   -4),
     "fill_limit_db":  ( -6,   -6,   -6,   -6,  -20),
-    "fidelity":       (1.5,  2.5,    6,    5,    2),
+    "envelope_weight":       (1.5,  2.5,    6,    5,    2),
     "floor_db":       (-40,  -45,  -52,  -58,  -58),
     "framing_db":     (-20,  -25,  -32,  -52,  -70),
 }

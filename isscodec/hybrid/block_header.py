@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from isscodec.dsp.jit import kernel, tight
+from isscodec.dsp.jit import kernel, no_alloc
 from isscodec.entropy.range_coder import Coder, code_flag, code_signed, code_uniform
 from isscodec.hybrid.geometry import DEEPEST, DEPTHS, SLOTS, Block
 from isscodec.hybrid.logarithms import HALF_TURN, HIGHEST, QUARTER_TURN
@@ -16,17 +16,17 @@ from isscodec.hybrid.tiling import zone_count
 from isscodec.hybrid.transform import Depths
 
 CENTRE = QUARTER_TURN // 2
-DIRECTION_STEPS = (60, 8, 1)  # 7.5 degrees for a wide image, 1 for a narrow one, all there is for a panned mono track
+ANGLE_STEPS = (60, 8, 1)  # 7.5 degrees for a wide image, 1 for a narrow one, all there is for a panned mono track
 NOISE_STEP = 8  # from one region to the next: 1.5 dB
 
 
 @dataclass
-class Outline:
+class BlockHeader:
     """All but `gates` leave out the stems that are silent throughout the block."""
 
     gates: Gates
     depths: Depths
-    directions: NDArray[np.int64]  # (stems, zones): of each stem's principal component
+    pan_angles: NDArray[np.int64]  # (stems, zones): of each stem's principal component
     noise: NDArray[np.int64]  # (stems, regions): the logarithm of the error power to aim for
 
     @property
@@ -43,19 +43,21 @@ def read_gates(coder: Coder, block: Block) -> Gates:
     return np.array([_code_gate(coder, granule_count(block), False, []) for _ in range(block.shape.stems)])
 
 
-def blank_outline(block: Block, gates: Gates) -> Outline:
+def blank_header(block: Block, gates: Gates) -> BlockHeader:
     """For `code_outline` to read into."""
     stems, regions = np.count_nonzero(gates.any(axis=1)), len(block.regions)
     depths = np.zeros((regions, block.periods * SLOTS), np.uint8)
-    return Outline(gates, depths, np.zeros((stems, zone_count(block)), np.int64), np.zeros((stems, regions), np.int64))
+    return BlockHeader(
+        gates, depths, np.zeros((stems, zone_count(block)), np.int64), np.zeros((stems, regions), np.int64)
+    )
 
 
-def code_outline(coder: Coder, block: Block, outline: Outline) -> None:
+def code_header(coder: Coder, block: Block, header: BlockHeader) -> None:
     """Write all that follows the gates, or read it in place."""
-    _code_depths(coder, outline.depths)
+    _code_depths(coder, header.depths)
     if block.shape.channels == 2:
-        _code_directions(coder, outline.directions)
-    _code_noise(coder, outline.noise)
+        _code_pan_angles(coder, header.pan_angles)
+    _code_noise(coder, header.noise)
 
 
 def _code_gate(coder: Coder, granules: int, sounds: bool, stops: list[int]) -> NDArray[np.bool_]:
@@ -84,9 +86,9 @@ def _code_depths(coder: Coder, depths: Depths) -> None:
             while slot % (SLOTS >> depth):
                 depth += 1
             while depth < DEEPEST[region]:
-                seen = counts[depth, 1 if region > 0 and depths[region - 1, slot] > depth else 0]
-                halved = code_flag(coder, seen[0], seen[0] + seen[1], depths[region, slot] > depth)
-                seen[1 if halved else 0] += 1
+                observed = counts[depth, 1 if region > 0 and depths[region - 1, slot] > depth else 0]
+                halved = code_flag(coder, observed[0], observed[0] + observed[1], depths[region, slot] > depth)
+                observed[1 if halved else 0] += 1
                 if not halved:
                     break
                 depth += 1
@@ -94,23 +96,23 @@ def _code_depths(coder: Coder, depths: Depths) -> None:
             slot += SLOTS >> depth
 
 
-@tight
-def _code_directions(coder: Coder, directions: NDArray[np.int64]) -> None:
-    for of_stem in directions:
-        direction = CENTRE
+@no_alloc
+def _code_pan_angles(coder: Coder, pan_angles: NDArray[np.int64]) -> None:
+    for of_stem in pan_angles:
+        pan_angle = CENTRE
         for zone, wanted in enumerate(of_stem):
-            if code_uniform(coder, 2, 1 if wanted != direction else 0):
+            if code_uniform(coder, 2, 1 if wanted != pan_angle else 0):
                 precision = 0
-                while precision < len(DIRECTION_STEPS) - 1:
-                    if not code_uniform(coder, 2, 1 if wanted % DIRECTION_STEPS[precision] else 0):
+                while precision < len(ANGLE_STEPS) - 1:
+                    if not code_uniform(coder, 2, 1 if wanted % ANGLE_STEPS[precision] else 0):
                         break
                     precision += 1
-                step = DIRECTION_STEPS[precision]
-                direction = step * code_uniform(coder, HALF_TURN // step, wanted // step)
-            of_stem[zone] = direction
+                step = ANGLE_STEPS[precision]
+                pan_angle = step * code_uniform(coder, HALF_TURN // step, wanted // step)
+            of_stem[zone] = pan_angle
 
 
-@tight
+@no_alloc
 def _code_noise(coder: Coder, noise: NDArray[np.int64]) -> None:
     for of_stem in noise:
         of_stem[0] = code_uniform(coder, HIGHEST + 1, of_stem[0])

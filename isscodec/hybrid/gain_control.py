@@ -10,40 +10,40 @@ import numpy as np
 from numpy.typing import NDArray
 
 from isscodec.dsp.audio import Samples
-from isscodec.dsp.jit import kernel, tight
+from isscodec.dsp.jit import kernel, no_alloc
 from isscodec.entropy.range_coder import Coder, code_flag, code_uniform
 from isscodec.hybrid.geometry import Block
 
-Ducks = NDArray[np.int64]  # (regions, stems, knots): by how many steps a stem is turned down
+Attenuations = NDArray[np.int64]  # (regions, stems, knots): by how many steps a stem is turned down
 
 KNOTS_IN_FRAME = 16  # of the longest frame: 12 ms apart
-DUCK_STEP = 2 ** (-2 / 3)  # a gain of -4 dB
-DEEPEST_DUCK = 4
+ATTENUATION_STEP = 2 ** (-2 / 3)  # a gain of -4 dB
+MOST_ATTENUATION = 4
 FAINTEST_CLAIM = 1e-60  # so that the shares are equal where all stems are zero
 
 # For each step, by whether the knot before and the region below went past it: how often it is not taken, and taken.
 _FIRST_COUNTS = np.array([[[[24, 1], [3, 1]], [[3, 1], [1, 1]]]] + [[[[3, 1], [2, 1]], [[2, 1], [1, 1]]]] * 3)
 
 
-def blank_ducks(block: Block, stems: int) -> Ducks:
+def blank_attenuations(block: Block, stems: int) -> Attenuations:
     return np.zeros((len(block.regions), stems, KNOTS_IN_FRAME * block.periods + 1), np.int64)
 
 
 @kernel
-def code_ducks(coder: Coder, ducks: Ducks) -> None:
+def code_attenuations(coder: Coder, attenuations: Attenuations) -> None:
     """Write them, or read them in place."""
     counts = _FIRST_COUNTS.copy()
-    for region in range(len(ducks)):
-        for stem, row in enumerate(ducks[region]):
+    for region in range(len(attenuations)):
+        for stem, row in enumerate(attenuations[region]):
             if not code_uniform(coder, 2, 1 if row.any() else 0):
                 continue
             before = 0
             for knot, wanted in enumerate(row):
-                steps, below = 0, ducks[region - 1, stem, knot] if region else 0
-                while steps < DEEPEST_DUCK:
-                    seen = counts[steps, 1 if before > steps else 0, 1 if below > steps else 0]
-                    taken = code_flag(coder, seen[0], seen[0] + seen[1], wanted > steps)
-                    seen[1 if taken else 0] += 1
+                steps, below = 0, attenuations[region - 1, stem, knot] if region else 0
+                while steps < MOST_ATTENUATION:
+                    observed = counts[steps, 1 if before > steps else 0, 1 if below > steps else 0]
+                    taken = code_flag(coder, observed[0], observed[0] + observed[1], wanted > steps)
+                    observed[1 if taken else 0] += 1
                     if not taken:
                         break
                     steps += 1
@@ -57,11 +57,11 @@ def knot_energies(block: Block, signals: Samples, region: slice) -> NDArray[np.f
     return energies
 
 
-def apply_ducks(block: Block, signals: Samples, region: slice, ducks: NDArray[np.int64]) -> None:
+def apply_gain_control(block: Block, signals: Samples, region: slice, attenuations: NDArray[np.int64]) -> None:
     """`ducks` is (stems, knots). In place."""
-    gains, ramp = DUCK_STEP**ducks, _ramp(block, region)
+    gains, ramp = ATTENUATION_STEP**attenuations, _ramp(block, region)
     claims = (gains**2 * knot_energies(block, signals, region)) ** 2 + FAINTEST_CLAIM
-    cells = np.flatnonzero((ducks[:, :-1] + ducks[:, 1:]).any(axis=0))
+    cells = np.flatnonzero((attenuations[:, :-1] + attenuations[:, 1:]).any(axis=0))
     _move(signals, region.start, ramp, cells, 1 - gains, claims / claims.sum(axis=0), np.empty_like(ramp))
 
 
@@ -71,7 +71,7 @@ def _ramp(block: Block, region: slice) -> Samples:
     return (np.arange(length, dtype=np.float32) + 0.5) / length
 
 
-@tight
+@no_alloc
 def _add_energies(signals: Samples, start: int, ramp: Samples, energies: NDArray[np.float64]) -> None:
     for stem in range(len(signals)):
         for channel in range(signals.shape[1]):
@@ -84,7 +84,7 @@ def _add_energies(signals: Samples, start: int, ramp: Samples, energies: NDArray
                 energies[stem, cell + 1] += later
 
 
-@tight
+@no_alloc
 def _move(
     signals: Samples,
     start: int,
