@@ -75,12 +75,12 @@ def dct_iv(x, edges):
         x[low:high] = dct(x[low:high], type=4, norm="ortho", axis=0)
 
 
-def fold(x, folds, pan_angle):
+def fold(x, folds, sign):
     for b, H in folds:
         i = np.arange(H)
         u = (i[:, None] + 0.5) / H
         phi = np.pi / 4 * (1 + 0.625 * np.sin(np.pi * u / 2) + 0.375 * u)
-        e, f, sin, cos = x[b - 1 - i], x[b + i], np.sin(phi), pan_angle * np.cos(phi)
+        e, f, sin, cos = x[b - 1 - i], x[b + i], np.sin(phi), sign * np.cos(phi)
         x[b - 1 - i], x[b + i] = e * sin - f * cos, f * sin + e * cos
 
 

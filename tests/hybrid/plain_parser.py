@@ -10,7 +10,7 @@ from tests.hybrid.plain_residual import rank_components, read_residual
 
 WEIGHTS_BY_SYMBOL = list(zip(*TABLES["weights"], strict=True))
 
-Parsed = namedtuple("Parsed", "gates depths directions noise levels multiples ducks tiles", defaults=[None] * 7)
+Parsed = namedtuple("Parsed", "gates depths pan_angles noise levels indices attenuations tiles", defaults=[None] * 7)
 
 
 # 4. Gates

@@ -64,8 +64,8 @@ def test_ducking_quietens_the_gaps_between_a_stem_s_bursts(monkeypatch):
 def test_a_stem_decodes_silent_in_its_rests():
     stems = band(4 * RATE)
     stems[1, RATE // 2 : 3 * RATE] = stems[2] = 0
-    decoded, allowed_distortion = through(stems, 16), longest_frame(RATE) // 32
-    assert not decoded[1, RATE // 2 + allowed_distortion : 3 * RATE - allowed_distortion].any()
+    decoded, granule = through(stems, 16), longest_frame(RATE) // 32
+    assert not decoded[1, RATE // 2 + granule : 3 * RATE - granule].any()
     assert not decoded[2].any()
     assert sdr(stems[[0, 1, 3]], decoded[[0, 1, 3]]).min() > 20
 

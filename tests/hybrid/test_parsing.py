@@ -91,10 +91,10 @@ def real():
     return encode(band(RATE), 16)
 
 
-@given(allocation=st.floats(0, 1, exclude_max=True), byte=st.integers(0, 255), settings=SETTINGS | st.just(USUAL))
-def test_an_altered_payload_decodes_to_finite_samples(real, allocation, byte, settings):
+@given(position=st.floats(0, 1, exclude_max=True), byte=st.integers(0, 255), settings=SETTINGS | st.just(USUAL))
+def test_an_altered_payload_decodes_to_finite_samples(real, position, byte, settings):
     payload = bytearray(real.payloads[0])
-    payload[int(allocation**4 * len(payload))] = byte
+    payload[int(position**4 * len(payload))] = byte
     assert np.isfinite(decoded_block(real.shape, settings, bytes(payload))).all()
 
 
