@@ -1,4 +1,4 @@
-"""A song cut into blocks, each of which can be coded with any number of bands and any step."""
+"""Parametric analysis (section 3): each block's STPSDs, which can then be coded with any bands and any step."""
 
 from __future__ import annotations
 
@@ -15,11 +15,11 @@ from isscodec.dsp.erb import band_edges, band_means
 from isscodec.dsp.stft import power
 from isscodec.dsp.threads import ordered_map
 from isscodec.parametric.dpcm import differences
-from isscodec.parametric.levels import decibels, quantise
 from isscodec.parametric.payload import Payload
-from isscodec.parametric.placement import Sources
 from isscodec.parametric.settings import Settings
-from isscodec.parametric.transform import Transform, normalised
+from isscodec.parametric.sources import Sources
+from isscodec.parametric.stft import BlockStft, normalised
+from isscodec.parametric.stpsd import decibels, quantise
 
 BLOCK_SECONDS = 1.48  # 64 of the paper's hops
 BLOCK_SAMPLES = 1 << 22  # over all stems and channels; blocks are shortened to this, to spare memory
@@ -28,47 +28,47 @@ BLOCK_SAMPLES = 1 << 22  # over all stems and channels; blocks are shortened to 
 class Analysis:
     def __init__(self, stems: Stems, settings: Settings) -> None:
         self.stems, self.settings = stems, settings
-        self.sources = Sources(settings.placements, settings.law)
-        roomy = BLOCK_SAMPLES / (len(stems.names) * stems.channels * stems.samplerate)
-        seconds = max(min(BLOCK_SECONDS, roomy), SHORTEST_BLOCK_SECONDS)
+        self.sources = Sources(settings.positions, settings.law)
+        longest = BLOCK_SAMPLES / (len(stems.names) * stems.channels * stems.samplerate)
+        seconds = max(min(BLOCK_SECONDS, longest), SHORTEST_BLOCK_SECONDS)
         block_frames = ceil(seconds * stems.samplerate / settings.hop) * settings.hop
         self.shape = Shape(stems.samplerate, stems.channels, stems.frames, len(stems.names), block_frames)
-        self.transform = Transform(self.shape, 2 * settings.hop)
+        self.stft = BlockStft(self.shape, 2 * settings.hop)
 
     def block(self, number: int) -> Block:
         images, exponent = normalised(self._images(number))
-        densities = np.empty((self.transform.steps(number), len(self.sources), self.settings.hop + 1), np.float32)
+        stpsd = np.empty((self.stft.instants(number), len(self.sources), self.settings.hop + 1), np.float32)
         for source in range(len(self.sources)):
-            densities[:, source] = power(self.transform.forward(self.sources.signal(source, images)))  # eq. 9
-        energies = np.ldexp(np.bincount(self.sources.stem, densities.sum(axis=(0, 2))), 2 * exponent)
-        return Block(self, densities, energies)
+            stpsd[:, source] = power(self.stft.forward(self.sources.signal(source, images)))  # eq. 9
+        energies = np.ldexp(np.bincount(self.sources.stem, stpsd.sum(axis=(0, 2))), 2 * exponent)
+        return Block(self, stpsd, energies)
 
     def blocks(self) -> Iterator[Block]:
         return ordered_map(self.block, range(self.shape.blocks))
 
-    def sounding(self, number: int) -> NDArray[np.bool_]:
-        """(steps, sources): false where a stem is digitally silent. This is much quicker than `block`."""
+    def active(self, number: int) -> NDArray[np.bool_]:
+        """(instants, sources): false where a stem is digitally silent. This is much quicker than `block`."""
         hops = (self._images(number) != 0).reshape(self.shape.stems, -1, self.settings.hop * self.shape.channels)
-        heard = hops.any(-1)[self.sources.stem].T
-        return heard[:-1] | heard[1:]
+        nonzero = hops.any(-1)[self.sources.stem].T
+        return nonzero[:-1] | nonzero[1:]
 
     def _images(self, number: int) -> Samples:
         """The span of the stems that a block's windows cover."""
         start, hop = number * self.shape.block_frames, self.settings.hop
-        return self.stems.read(start - hop, start + self.transform.steps(number) * hop)
+        return self.stems.read(start - hop, start + self.stft.instants(number) * hop)
 
 
 class Block:
-    def __init__(self, song: Analysis, densities: NDArray[np.float32], energies: NDArray[np.float64]) -> None:
-        """`densities` are the power spectra (steps, sources, bins), and `energies` rank each stem's blocks."""
-        self._song, self._densities, self.energies = song, densities, energies
+    def __init__(self, analysis: Analysis, stpsd: NDArray[np.float32], energies: NDArray[np.float64]) -> None:
+        """`stpsd` is (instants, sources, bins). `energies` (stems,) serve to find each stem's loudest block."""
+        self._analysis, self._stpsd, self.energies = analysis, stpsd, energies
         self._decibels: dict[int, NDArray[np.float32]] = {}
 
     def payload(self, bands: int, step: int, codes: Sequence[int]) -> Payload:
-        """In the cheapest of the Huffman `codes`."""
-        song = self._song
+        """The block, coded in the cheapest of the Huffman `codes`."""
+        analysis = self._analysis
         if bands not in self._decibels:  # a search tries several steps with the same bands
-            edges = band_edges(bands, 2 * song.settings.hop, song.shape.samplerate)
-            self._decibels = {bands: decibels(band_means(self._densities, edges))}
+            edges = band_edges(bands, 2 * analysis.settings.hop, analysis.shape.samplerate)
+            self._decibels = {bands: decibels(band_means(self._stpsd, edges))}
         levels = quantise(self._decibels[bands], step)
-        return Payload.of(song.settings, bands, step, differences(levels, song.sources.paired, codes))
+        return Payload.of(analysis.settings, bands, step, differences(levels, analysis.sources.paired, codes))

@@ -1,6 +1,6 @@
-"""Levels as differences along time, frequency or channel, in a Huffman code (section 3.3).
+"""DPCM of the STPSD levels along time, frequency or channel, in a Huffman code (section 3.3).
 
-A row is the levels of one source at one step. Each row takes the direction that costs it the fewest bits.
+A row is the levels of one source at one instant. Each row takes the direction that costs it the fewest bits.
 """
 
 from __future__ import annotations
@@ -15,7 +15,7 @@ from bitarray import bitarray
 from numpy.typing import NDArray
 
 from isscodec.entropy.huffman import HuffmanCode, Symbols
-from isscodec.parametric.levels import PAPER_STEP, Levels, top_level
+from isscodec.parametric.stpsd import PAPER_STEP, Levels, top_level
 
 # Huffman codes for differences that follow Laplace(-b / 10, b), with b = 0.5, 1, 2, 4 and 8. No probability
 # is taken to be under 2 ** -16, which holds the words to 16 bits. tests/parametric/test_dpcm.py derives them.
@@ -28,7 +28,7 @@ CODES = (
 )
 PAPER_CODE = 2  # Laplace(-0.2, 2), section 5.2
 MODE_BITS = 2
-BARRED = np.iinfo(np.uint16).max  # more bits than any row can take
+FORBIDDEN_BITS = np.iinfo(np.uint16).max  # more bits than any row can take
 
 
 class Mode(IntEnum):
@@ -43,8 +43,8 @@ class Differences:
     """A block's levels, ready to be written. Their size is known without writing them."""
 
     code: int
-    modes: NDArray[np.intp]  # (steps, sources)
-    candidates: Symbols  # (directions, steps, sources, bands)
+    modes: NDArray[np.intp]  # (instants, sources)
+    candidates: Symbols  # (directions, instants, sources, bands)
     bits: int
 
     @property
@@ -54,22 +54,22 @@ class Differences:
     def to_bytes(self) -> bytes:
         bits = bitarray(endian="big")
         bits.pack(np.stack([self.modes >> 1, self.modes & 1], axis=-1).astype(np.uint8).tobytes())
-        sounding = np.nonzero(self.modes != Mode.SILENT)
-        bits += CODES[self.code].encode(self.candidates[self.modes[sounding], *sounding])
+        active = np.nonzero(self.modes != Mode.SILENT)
+        bits += CODES[self.code].encode(self.candidates[self.modes[active], *active])
         return bytes([self.code]) + bits.tobytes()
 
 
 def differences(levels: Levels, paired: NDArray[np.bool_], codes: Iterable[int]) -> Differences:
     """The cheapest way to write `levels` in one of `codes`. `paired` marks the right channels of stereo stems."""
-    earlier = np.concatenate([np.zeros_like(levels[:1]), levels[:-1]])
-    lower = np.concatenate([earlier[..., :1], levels[..., :-1]], axis=-1)
-    candidates = _fold(levels - np.stack([earlier, lower, np.roll(levels, 1, axis=1)]))
+    previous = np.concatenate([np.zeros_like(levels[:1]), levels[:-1]])
+    lower = np.concatenate([previous[..., :1], levels[..., :-1]], axis=-1)
+    candidates = _zigzag(levels - np.stack([previous, lower, np.roll(levels, 1, axis=1)]))
     silent = ~levels.any(-1)
 
     def in_code(code: int) -> Differences:
         lengths = candidates.tobytes().translate(CODES[code].lengths.tobytes())  # several times faster than `take`
         costs = np.frombuffer(lengths, np.uint8).reshape(candidates.shape).sum(-1, dtype=np.uint16)
-        costs[Mode.CHANNEL][:, ~paired] = BARRED
+        costs[Mode.CHANNEL][:, ~paired] = FORBIDDEN_BITS
         modes = np.where(silent, Mode.SILENT, costs.argmin(0))
         return Differences(code, modes, candidates, MODE_BITS * modes.size + int(costs.min(0)[~silent].sum()))
 
@@ -78,37 +78,37 @@ def differences(levels: Levels, paired: NDArray[np.bool_], codes: Iterable[int])
 
 def likely_codes(step: int) -> list[int]:
     """The two codes around the paper's Laplace scale of 4 dB, when it is counted in steps of `step`."""
-    wider = min(max(ceil(PAPER_CODE + log2(PAPER_STEP / step)), 1), len(CODES) - 1)
-    return [wider - 1, wider]
+    broader = min(max(ceil(PAPER_CODE + log2(PAPER_STEP / step)), 1), len(CODES) - 1)
+    return [broader - 1, broader]
 
 
-def most_bytes(sounding: NDArray[np.bool_], bands: int, step: int) -> int:
-    """A bound on `Differences.size` in the likely codes, whatever the levels of the rows that are `sounding`."""
+def most_bytes(active: NDArray[np.bool_], bands: int, step: int) -> int:
+    """A bound on `Differences.size` in the likely codes, whatever the levels of the rows that are `active`."""
     longest_word = min(int(CODES[code].lengths[: 2 * top_level(step) + 1].max()) for code in likely_codes(step))
-    return _size(MODE_BITS * sounding.size + int(sounding.sum()) * bands * longest_word)
+    return _size(MODE_BITS * active.size + int(active.sum()) * bands * longest_word)
 
 
-def read_levels(data: bytes, steps: int, paired: NDArray[np.bool_], bands: int) -> Levels:
+def read_levels(data: bytes, instants: int, paired: NDArray[np.bool_], bands: int) -> Levels:
     """The inverse of `Differences.to_bytes`. Raises ValueError for bytes that it cannot have written."""
-    mode_bits = MODE_BITS * steps * len(paired)
+    mode_bits = MODE_BITS * instants * len(paired)
     bits = bitarray(buffer=data[1:], endian="big")
     if len(bits) < mode_bits or data[0] >= len(CODES):
         raise ValueError("it is cut short, or names no known code")
     high, low = np.frombuffer(bits[:mode_bits].unpack(), np.uint8).reshape(-1, MODE_BITS).T
-    modes = (2 * high + low).reshape(steps, len(paired))
+    modes = (2 * high + low).reshape(instants, len(paired))
     if (modes[:, ~paired] == Mode.CHANNEL).any():
         raise ValueError("a source is predicted from a channel that it lacks")
 
-    sounding = modes != Mode.SILENT
+    active = modes != Mode.SILENT
     try:
-        symbols, symbol_bits = CODES[data[0]].decode(bits[mode_bits:], int(sounding.sum()) * bands)
+        symbols, symbol_bits = CODES[data[0]].decode(bits[mode_bits:], int(active.sum()) * bands)
     except ValueError:
         raise ValueError("it is cut short") from None
     if len(bits) - mode_bits - symbol_bits >= 8:
         raise ValueError("it has bytes left over")
-    changes = np.zeros((*modes.shape, bands), np.uint8)
-    changes[sounding] = _unfold(symbols).reshape(-1, bands)
-    return _accumulate(changes, modes)
+    deltas = np.zeros((*modes.shape, bands), np.uint8)
+    deltas[active] = _unzigzag(symbols).reshape(-1, bands)
+    return _accumulate(deltas, modes)
 
 
 def _size(bits: int) -> int:
@@ -116,22 +116,22 @@ def _size(bits: int) -> int:
     return 1 + ceil(bits / 8)
 
 
-def _accumulate(changes: Levels, modes: NDArray[np.uint8]) -> Levels:
+def _accumulate(deltas: Levels, modes: NDArray[np.uint8]) -> Levels:
     """Add each row's prediction to its differences, modulo 256."""
     by_time, by_frequency, by_channel = ((modes == mode)[..., None] for mode in range(Mode.SILENT))
-    levels = np.where(by_frequency, changes.cumsum(-1, dtype=np.uint8), changes)
-    earlier = np.zeros_like(levels[0])
-    for step, rows in enumerate(levels):
-        rows += by_time[step] * earlier + by_frequency[step] * earlier[:, :1]
-        rows[1:] += by_channel[step, 1:] * rows[:-1]
-        earlier = rows
+    levels = np.where(by_frequency, deltas.cumsum(-1, dtype=np.uint8), deltas)
+    previous = np.zeros_like(levels[0])
+    for instant, rows in enumerate(levels):
+        rows += by_time[instant] * previous + by_frequency[instant] * previous[:, :1]
+        rows[1:] += by_channel[instant, 1:] * rows[:-1]
+        previous = rows
     return levels
 
 
-def _fold(changes: NDArray[np.uint8]) -> Symbols:
+def _zigzag(deltas: NDArray[np.uint8]) -> Symbols:
     """The differences 0, -1, 1, -2, 2, ..., taken modulo 256, as the symbols 0, 1, 2, 3, 4, ..."""
-    return (changes + changes) ^ (changes.view(np.int8) >> 7).view(np.uint8)
+    return (deltas + deltas) ^ (deltas.view(np.int8) >> 7).view(np.uint8)
 
 
-def _unfold(symbols: Symbols) -> NDArray[np.uint8]:
+def _unzigzag(symbols: Symbols) -> NDArray[np.uint8]:
     return np.bitwise_xor(symbols >> 1, -(symbols & 1), dtype=np.uint8)

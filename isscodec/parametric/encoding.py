@@ -1,4 +1,4 @@
-"""The encoder: place the stems, choose the settings, and code each block's band powers."""
+"""The encoder: estimate the stems' positions, choose the settings, and code each block's STPSDs."""
 
 from __future__ import annotations
 
@@ -12,11 +12,11 @@ from isscodec.parametric.analysis import Analysis, Block
 from isscodec.parametric.dpcm import PAPER_CODE
 from isscodec.parametric.options import Options
 from isscodec.parametric.payload import Payload
-from isscodec.parametric.placement import Placement
+from isscodec.parametric.positions import estimate_positions
 from isscodec.parametric.quality import QualitySample
 from isscodec.parametric.rate import RateControl
 from isscodec.parametric.settings import VARIES, Settings
-from isscodec.parametric.survey import placements
+from isscodec.parametric.sources import Position
 
 
 def encoder(
@@ -35,42 +35,42 @@ def encoder(
     options = Options(stems.samplerate, bands, step_db, frame_length)
     if law not in LAWS:
         raise InputError(f"There is no law {law!r}; choose {' or '.join(LAWS)}.")
-    places = placements(stems, law)
+    positions = estimate_positions(stems, law)
     if budget is None:
         hop = options.paper_hop()
         resolution = options.paper_resolution(hop)
-        song = Analysis(stems, Settings(hop, *resolution, law, places))
-        return Encoder(song, lambda _, block: block.payload(*resolution, [PAPER_CODE]))
+        analysis = Analysis(stems, Settings(hop, *resolution, law, positions))
+        return Encoder(analysis, lambda _, block: block.payload(*resolution, [PAPER_CODE]))
 
-    sources = sum(2 if place.stereo else 1 for place in places)
+    sources = sum(2 if position.stereo else 1 for position in positions)
     *preferred, cheapest = options.hops(8 * budget.total * stems.samplerate / stems.frames / sources)
     for hop in preferred:
         try:
-            return _within(budget, stems, options, hop, law, places)
+            return _rate_controlled(budget, stems, options, hop, law, positions)
         except BudgetTooSmall:
             continue
-    return _within(budget, stems, options, cheapest, law, places)
+    return _rate_controlled(budget, stems, options, cheapest, law, positions)
 
 
-def _within(
-    budget: Budget, stems: Stems, options: Options, hop: int, law: str, places: tuple[Placement, ...]
+def _rate_controlled(
+    budget: Budget, stems: Stems, options: Options, hop: int, law: str, positions: tuple[Position, ...]
 ) -> Encoder:
     ladder = options.ladder(hop)
     bands = VARIES if options.bands is None else ladder[0].bands
     step = VARIES if options.step_db is None else ladder[0].step
-    song = Analysis(stems, Settings(hop, bands, step, law, places))
-    return Encoder(song, RateControl(song, ladder, budget).payload)
+    analysis = Analysis(stems, Settings(hop, bands, step, law, positions))
+    return Encoder(analysis, RateControl(analysis, ladder, budget).payload)
 
 
 class Encoder:
-    def __init__(self, song: Analysis, code: Callable[[int, Block], Payload]) -> None:
-        self._song, self._code = song, code
-        self._sample = QualitySample(song)
-        self.block_frames = song.shape.block_frames
-        self.settings = song.settings.to_bytes(song.shape.channels)
+    def __init__(self, analysis: Analysis, code: Callable[[int, Block], Payload]) -> None:
+        self._analysis, self._code = analysis, code
+        self._sample = QualitySample(analysis)
+        self.block_frames = analysis.shape.block_frames
+        self.settings = analysis.settings.to_bytes(analysis.shape.channels)
 
     def payloads(self) -> Iterator[bytes]:
-        for number, block in enumerate(self._song.blocks()):
+        for number, block in enumerate(self._analysis.blocks()):
             payload = self._code(number, block).to_bytes()
             self._sample.offer(number, payload, block.energies)
             yield payload

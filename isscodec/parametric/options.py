@@ -12,8 +12,8 @@ import numpy as np
 from isscodec.dsp.erb import erb_number
 from isscodec.dsp.stft import Stft
 from isscodec.errors import InputError
-from isscodec.parametric.levels import COARSEST_STEP, FINEST_STEP, PAPER_STEP, TENTHS
 from isscodec.parametric.settings import MOST_BANDS, SHORTEST_HOP, most_bands
+from isscodec.parametric.stpsd import COARSEST_STEP, FINEST_STEP, PAPER_STEP, TENTHS
 
 
 class Resolution(NamedTuple):
@@ -27,7 +27,7 @@ PAPER_FRAME_LENGTH = 2048
 PAPER_RESOLUTION = Resolution(76, PAPER_STEP)
 
 # What to choose when a size is to be met, from benchmarks/parametric_settings.py. Longer frames separate
-# better but smear attacks, so they are kept for rates that are too low for the paper's.
+# better but cause pre-echo, so they are kept for rates that are too low for the paper's.
 FRAME_LENGTHS = ((1500, 2048), (600, 4096), (0, 8192))  # from these bits a second for each source, this length
 BEST_RESOLUTIONS = ((1, 250), (2, 110), (16, 100), (40, 85), (100, 65), (180, 50), (255, 35), (255, 5))
 RUNGS_BETWEEN = 16  # from one of those to the next, so that neighbours differ by a few percent in size
@@ -52,8 +52,8 @@ class Options:
             )
         most = most_bands(self.paper_hop())
         if self.bands is not None and not _whole(self.bands, 1, most):
-            way_out = "" if most == MOST_BANDS else ", or a longer frame"
-            raise InputError(f"The number of bands is {self.bands!r}; give a whole number from 1 to {most}{way_out}.")
+            advice = "" if most == MOST_BANDS else ", or a longer frame"
+            raise InputError(f"The number of bands is {self.bands!r}; give a whole number from 1 to {most}{advice}.")
         finest, coarsest = FINEST_STEP / TENTHS, COARSEST_STEP / TENTHS
         if self.step_db is not None and not (isinstance(self.step_db, Real) and finest <= self.step_db <= coarsest):
             raise InputError(f"The step is {self.step_db!r}; give a number of dB from {finest:g} to {coarsest:g}.")

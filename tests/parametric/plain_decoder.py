@@ -92,12 +92,12 @@ class PlainDecoder:
         require(self.bands <= self.hop + 1 and (self.step == 0 or 5 <= self.step <= 250) and law <= 1)
         self.sources = []  # (stem, steering vector, whether it is the second of a pair)
         for stem in range(shape.stems):
-            vectors = self._placement(bits, law) if shape.channels == 2 else [(1.0, 0.0)]
+            vectors = self._position(bits, law) if shape.channels == 2 else [(1.0, 0.0)]
             self.sources += [(stem, np.array(vector), index == 1) for index, vector in enumerate(vectors)]
         require(bits.left == 0)
 
     @staticmethod
-    def _placement(bits, law):
+    def _position(bits, law):
         kind = bits.number(8)
         require(kind <= 3)
         if kind <= 1:
@@ -110,15 +110,15 @@ class PlainDecoder:
         return [(1.0, 0.0), (0.0, b)] if kind == 2 else [(b, 0.0), (0.0, 1.0)]
 
     def levels(self, number, payload):
-        """(steps, sources, bands), and the step."""
+        """(instants, sources, bands), and the step."""
         shape, bits = self.shape, Bits(payload)
-        steps = shape.block_frames // self.hop
+        instants = shape.block_frames // self.hop
         if number == shape.blocks - 1:
-            steps = math.ceil((shape.frames - number * shape.block_frames) / self.hop) + 1
+            instants = math.ceil((shape.frames - number * shape.block_frames) / self.hop) + 1
         bands, step, code = self.bands or bits.number(8), self.step or bits.number(8), bits.number(8)
         require(1 <= bands <= self.hop + 1 and 5 <= step <= 250 and code <= 4)
-        modes = {(t, s): bits.number(2) for t in range(steps) for s in range(len(self.sources))}
-        levels = np.zeros((steps, len(self.sources), bands), int)
+        modes = {(t, s): bits.number(2) for t in range(instants) for s in range(len(self.sources))}
+        levels = np.zeros((instants, len(self.sources), bands), int)
         for (t, s), mode in modes.items():
             require(mode != 2 or self.sources[s][2])
             for z in range(bands if mode != 3 else 0):
@@ -132,16 +132,16 @@ class PlainDecoder:
         require(bits.left < 8 and levels.max() <= 1260 // step)
         return levels, step
 
-    def weights(self, cell, step, filter):
-        active = np.flatnonzero(cell)
+    def weights(self, point, step, filter):
+        active = np.flatnonzero(point)
         vectors = [self.sources[s][1] for s in active]
-        weights = np.zeros((len(cell), 2))
+        weights = np.zeros((len(point), 2))
         if len(active) == 2:
             mixing = np.column_stack(vectors)
             if abs(np.linalg.det(mixing)) > 0.001 * math.hypot(*vectors[0]) * math.hypot(*vectors[1]):
                 weights[active] = np.linalg.inv(mixing)
                 return weights
-        powers = 10.0 ** (cell[active] * step / 100)
+        powers = 10.0 ** (point[active] * step / 100)
         covariance = sum(power * np.outer(a, a) for power, a in zip(powers, vectors, strict=True))
         for s, power, a in zip(active, powers, vectors, strict=True):
             beam = np.linalg.solve(covariance + 1e-10 * np.trace(covariance) * np.eye(2), a)
@@ -153,9 +153,9 @@ class PlainDecoder:
         for (stem, a, _), w in zip(self.sources, self.weights(rows[:, z], step, filter), strict=True):
             gains[stem] += np.outer(a, w)
         if filter == "wiener":
-            in_cell = {self.sources[s][0] for s in np.flatnonzero(rows[:, z])}
-            at_step = {self.sources[s][0] for s in np.flatnonzero(rows.any(1))}
-            sharing = list(in_cell or at_step or range(self.shape.stems))
+            at_point = {self.sources[s][0] for s in np.flatnonzero(rows[:, z])}
+            at_instant = {self.sources[s][0] for s in np.flatnonzero(rows.any(1))}
+            sharing = list(at_point or at_instant or range(self.shape.stems))
             gains[sharing] += (np.eye(2) - gains.sum(0)) / len(sharing)
         return gains
 

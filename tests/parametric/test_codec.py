@@ -42,7 +42,7 @@ def test_a_silent_stem_stays_silent_and_leaves_the_other_whole(stem, filter):
 def test_a_silent_song_costs_two_bits_a_row(filter):
     stems = np.zeros((2, RATE, 2), np.float32)
     coded = encode(stems, RATE)
-    assert len(coded.payloads[0]) == 1 + 22  # the code, and 43 steps of two sources
+    assert len(coded.payloads[0]) == 1 + 22  # the code, and 43 instants of two sources
     assert coded.encoder.estimated_sdr() == [None, None]
     assert not decode(coded, stems[0], filter).any()
 
@@ -56,7 +56,7 @@ def test_stems_at_one_angle_separate_as_in_a_mono_song(angle, filter):
     assert sdr(np.array([FIRST, SECOND])[..., None], mono).min() > 5
 
 
-def test_placements_are_found():
+def test_pan_angles_and_balances_are_found():
     stems = [
         panned(FIRST, 30),
         panned(FIRST, 120),

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
 from isscodec.parametric.dpcm import CODES, PAPER_CODE, Mode, differences, likely_codes, most_bytes, read_levels
-from isscodec.parametric.levels import top_level
+from isscodec.parametric.stpsd import top_level
 
 PAIRED = np.array([False, False, True])
 
@@ -18,8 +18,8 @@ def test_each_code_has_the_huffman_lengths_of_its_laplace_distribution(code, sca
         return 0.5 + 0.5 * np.sign(distance) * (1 - np.exp(-np.abs(distance)))
 
     symbols = np.arange(256)
-    changes = np.where(symbols % 2, -(symbols + 1) // 2, symbols // 2)
-    chances = np.maximum(cumulative(changes + 0.5) - cumulative(changes - 0.5), 2.0**-16)
+    deltas = np.where(symbols % 2, -(symbols + 1) // 2, symbols // 2)
+    chances = np.maximum(cumulative(deltas + 0.5) - cumulative(deltas - 0.5), 2.0**-16)
     optimal = sum(chances[symbol] * len(word) for symbol, word in huffman_code(dict(enumerate(chances))).items())
     assert np.sort(chances)[::-1] @ CODES[code].lengths == pytest.approx(optimal)
     assert np.sum(0.5 ** CODES[code].lengths) == 1

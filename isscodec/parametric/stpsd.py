@@ -1,7 +1,7 @@
-"""Band powers as whole steps on a decibel scale (section 3.3).
+"""The short-time power spectral density (STPSD) in ERB bands, quantised on a decibel scale (section 3.3).
 
-The top level stands for a block's highest power, and level 0 for a source that is not active. The filters
-depend only on ratios of powers, so no absolute level is stored.
+A level is a quantisation index. The top level stands for a block's highest power, and level 0 for a source that is not
+active. The filters depend only on ratios of powers, so no absolute level is stored.
 """
 
 from __future__ import annotations
@@ -9,20 +9,20 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
-Levels = NDArray[np.uint8]  # (steps, sources, bands)
+Levels = NDArray[np.uint8]  # (instants, sources, bands)
 
 TENTHS = 10  # step sizes are whole tenths of a decibel
 PAPER_STEP = 20  # the paper leaves it out; this one gives its rates and its Laplace scale
-RANGE = 1260  # tenths of a decibel under the top level: the paper's 6 bits, at 2 dB a step
-FINEST_STEP, COARSEST_STEP = 5, 250  # the finest is the least whose levels fit a byte
+DYNAMIC_RANGE = 1260  # tenths of a decibel under the top level: the paper's 6 bits, at 2 dB a step
+FINEST_STEP, COARSEST_STEP = 5, 250  # with a finer step, the levels would not fit a byte
 
 
 def top_level(step: int) -> int:
-    return RANGE // step
+    return DYNAMIC_RANGE // step
 
 
 def decibels(powers: NDArray[np.float32]) -> NDArray[np.float32]:
-    """Each power against the highest of them. Silence is minus infinity."""
+    """Each power relative to the highest of them. Silence is minus infinity."""
     with np.errstate(divide="ignore"):
         return 10 * np.log10(powers / (powers.max() or 1))
 

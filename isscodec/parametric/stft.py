@@ -17,7 +17,7 @@ KAISER_ALPHA = 4  # the paper gives none; this is AAC's for the same length
 SAFE_EXPONENT = 20  # with a peak within 2 ** ±20, the squares of a spectrum stay inside single precision
 
 
-class Transform:
+class BlockStft:
     """Spectrum `t` of a block is centred `t` hops after its start, so windows reach one hop past either end."""
 
     def __init__(self, shape: Shape, frame_length: int) -> None:
@@ -26,18 +26,18 @@ class Transform:
         rising = np.sqrt(np.cumsum(kaiser[:-1]) / kaiser.sum())
         self._window = np.concatenate([rising, rising[::-1]]).astype(np.float32)
 
-    def steps(self, block: int) -> int:
-        """How many spectra a block has. The last block goes on until one is centred at or past the end."""
+    def instants(self, block: int) -> int:
+        """How many STFT frames a block has. The last block goes on until one is centred at or past the end."""
         left = self._shape.frames - block * self._shape.block_frames
         return self._shape.block_frames // self.hop if left > self._shape.block_frames else -(-left // self.hop) + 1
 
     def forward(self, samples: Samples) -> Spectra:
-        """(..., (steps + 1) * hop) -> (..., steps, bins)."""
+        """(..., (instants + 1) * hop) -> (..., instants, bins)."""
         pieces = sliding_window_view(samples, 2 * self.hop, axis=-1)[..., :: self.hop, :]
         return fft.rfft(np.multiply(pieces, self._window, order="C"))
 
     def inverse(self, spectra: Spectra) -> Samples:
-        """(steps, bins) -> ((steps + 1) * hop,)."""
+        """(instants, bins) -> ((instants + 1) * hop,)."""
         pieces = fft.irfft(spectra)
         pieces *= self._window
         hops = np.zeros((len(pieces) + 1, self.hop), np.float32)
@@ -45,10 +45,10 @@ class Transform:
         hops[1:] += pieces[:, self.hop :]
         return hops.ravel()
 
-    def fade(self, block: int) -> Samples:
-        """What `forward` and then `inverse` multiply a block's samples by, ((steps + 1) * hop,)."""
+    def overlap_gain(self, block: int) -> Samples:
+        """What `forward` and then `inverse` multiply a block's samples by, ((instants + 1) * hop,)."""
         rising, falling = np.split(self._window**2, 2)
-        return np.concatenate([rising, np.ones((self.steps(block) - 1) * self.hop, np.float32), falling])
+        return np.concatenate([rising, np.ones((self.instants(block) - 1) * self.hop, np.float32), falling])
 
 
 def normalised(samples: Samples) -> tuple[Samples, int]:

@@ -1,4 +1,4 @@
-"""Where a stem sits between the speakers (section 3.1), and the sources that it is made of.
+"""The source-image model (section 3.1): a stem is the stereo image of sources at a fixed position.
 
 A source is one channel of signal with a steering vector. A mono stem is one source, and a stereo stem is two.
 """
@@ -16,11 +16,11 @@ from numpy.typing import NDArray
 from isscodec.dsp.audio import Samples
 from isscodec.dsp.companding import LAWS
 
-RIGHT_ANGLE = 90  # degrees, which is hard left; whole degrees from 0 take 7 bits
+HARD_LEFT = 90  # the pan angle in degrees; 0 is hard right
 EVEN_BALANCE = 0xFFFF  # 16 bits
 
 
-class Kind(IntEnum):
+class SourceType(IntEnum):
     MONO = 0
     ANTI_PHASE = 1  # mono with the right channel inverted, which the paper's angles leave out
     LOUDER_LEFT = 2
@@ -28,35 +28,38 @@ class Kind(IntEnum):
 
 
 @dataclass(frozen=True)
-class Placement:
-    kind: Kind
-    value: int  # a mono stem's angle in degrees, or a stereo stem's compressed balance
+class Position:
+    kind: SourceType
+    value: int  # a mono stem's pan angle in degrees, or a stereo stem's compressed balance
 
     @property
     def stereo(self) -> bool:
-        return self.kind in (Kind.LOUDER_LEFT, Kind.LOUDER_RIGHT)
+        return self.kind in (SourceType.LOUDER_LEFT, SourceType.LOUDER_RIGHT)
 
-    def gains(self, law: str) -> tuple[float, float]:
+    def steering_vector(self, law: str) -> tuple[float, float]:
         """Left and right: eq. 2 for a mono stem, eq. 3 for a stereo one."""
         if self.stereo:
             balance = LAWS[law].expand(self.value / EVEN_BALANCE)
-            return (1.0, balance) if self.kind == Kind.LOUDER_LEFT else (balance, 1.0)
-        right = 0.0 if self.value == RIGHT_ANGLE else cos(radians(self.value))
-        return sin(radians(self.value)), -right if self.kind == Kind.ANTI_PHASE else right
+            return (1.0, balance) if self.kind == SourceType.LOUDER_LEFT else (balance, 1.0)
+        right = 0.0 if self.value == HARD_LEFT else cos(radians(self.value))
+        return sin(radians(self.value)), -right if self.kind == SourceType.ANTI_PHASE else right
 
 
-FIRST_CHANNEL = Placement(Kind.MONO, RIGHT_ANGLE)  # every stem of a mono song
+FIRST_CHANNEL = Position(SourceType.MONO, HARD_LEFT)  # every stem of a mono song
 
 
 class Sources:
     """The sources of all stems, in order."""
 
-    def __init__(self, placements: Sequence[Placement], law: str) -> None:
-        vectors = [np.diag(place.gains(law)) if place.stereo else [place.gains(law)] for place in placements]
+    def __init__(self, positions: Sequence[Position], law: str) -> None:
+        vectors = [
+            np.diag(position.steering_vector(law)) if position.stereo else [position.steering_vector(law)]
+            for position in positions
+        ]
         self.steering: NDArray[np.float64] = np.concatenate(vectors)  # (sources, 2)
-        self.stem = np.repeat(np.arange(len(placements)), [len(rows) for rows in vectors])  # (sources,)
+        self.stem = np.repeat(np.arange(len(positions)), [len(rows) for rows in vectors])  # (sources,)
         self.paired = np.diff(self.stem, prepend=-1) == 0  # (sources,): true for a stereo stem's right channel
-        self.stems = len(placements)
+        self.stems = len(positions)
 
     def __len__(self) -> int:
         return len(self.stem)

@@ -1,4 +1,4 @@
-"""The encoder's first pass, which finds each stem's placement (section 3.2)."""
+"""Model parameter estimation (section 3.2): a first pass over the song finds each stem's pan angle or balance."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from isscodec.dsp.audio import Stems
 from isscodec.dsp.companding import LAWS
 from isscodec.dsp.threads import ordered_map
-from isscodec.parametric.placement import EVEN_BALANCE, FIRST_CHANNEL, Kind, Placement
+from isscodec.parametric.sources import EVEN_BALANCE, FIRST_CHANNEL, Position, SourceType
 
 WINDOW_SECONDS = 0.046  # of each short-time correlation: the paper's frame
 SPAN_SAMPLES = 1 << 20  # read at once, over all stems and channels
@@ -22,13 +22,13 @@ MOST_CORRELATION_VARIANCE = 1e-4
 LEAST_CORRELATION = 0.999  # leaves at most -33 dB of the stem off its angle
 
 # Eq. 11 divides the weaker channel by the balance. Without a bound, one sound in a channel that is otherwise
-# silent would tower over its block, and push the other stems under the lowest level.
+# silent would set the top level of its block, and push the other stems below the lowest.
 LEAST_BALANCE = 0.05
 
 Sums = NDArray[np.float64]
 
 
-def placements(stems: Stems, law: str) -> tuple[Placement, ...]:
+def estimate_positions(stems: Stems, law: str) -> tuple[Position, ...]:
     if stems.channels == 1:
         return (FIRST_CHANNEL,) * len(stems.names)
     window = round(WINDOW_SECONDS * stems.samplerate)
@@ -39,11 +39,11 @@ def placements(stems: Stems, law: str) -> tuple[Placement, ...]:
         return np.array([_sums(image.reshape(-1, window, 2)) for image in stems.read(start, start + length)])
 
     totals = reduce(np.add, ordered_map(span_sums, range(0, stems.frames, span)))
-    return tuple(_placement(sums, law) for sums in totals)
+    return tuple(_position(sums, law) for sums in totals)
 
 
 def _sums(windows: NDArray[np.float32]) -> Sums:
-    """All that `_placement` needs of an image (windows, frames, 2), in a form that adds up over time."""
+    """All that `_position` needs of an image (windows, frames, 2), in a form that adds up over time."""
     left, right = np.ascontiguousarray(np.moveaxis(windows, -1, 0), np.float64)
     rms_left, rms_right = np.sqrt(np.vecdot(left, left)), np.sqrt(np.vecdot(right, right))
     covariance, product = np.vecdot(left, right), rms_left * rms_right
@@ -53,16 +53,16 @@ def _sums(windows: NDArray[np.float32]) -> Sums:
     return np.sum([rms_left, rms_right, rms_left**2, rms_right**2, covariance, *moments], axis=1)
 
 
-def _placement(sums: Sums, law: str) -> Placement:
+def _position(sums: Sums, law: str) -> Position:
     left, right, energy_left, energy_right, covariance, weight, first_moment, second_moment = sums.tolist()
     variance = second_moment / weight - (first_moment / weight) ** 2 if weight else 0.0
     alike = abs(covariance) >= LEAST_CORRELATION * sqrt(energy_left) * sqrt(energy_right)
     if not (alike and variance <= MOST_CORRELATION_VARIANCE):
         balance = max(min(left, right) / max(left, right), LEAST_BALANCE)  # eq. 7
         value = _nearest(EVEN_BALANCE * LAWS[law].compress(balance))
-        return Placement(Kind.LOUDER_LEFT if left >= right else Kind.LOUDER_RIGHT, value)
+        return Position(SourceType.LOUDER_LEFT if left >= right else SourceType.LOUDER_RIGHT, value)
     angle = degrees(atan2(left, right)) if left or right else 45  # eq. 6; silence sits in the centre
-    return Placement(Kind.ANTI_PHASE if covariance < 0 else Kind.MONO, _nearest(angle))
+    return Position(SourceType.ANTI_PHASE if covariance < 0 else SourceType.MONO, _nearest(angle))
 
 
 def _nearest(value: float) -> int:
