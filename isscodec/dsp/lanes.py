@@ -1,4 +1,8 @@
-"""Vector instructions for kernels. numba vectorises long loops, but leaves short ones of a fixed length scalar."""
+"""SIMD for kernels. numba vectorises long loops, but leaves short ones of a fixed length scalar.
+
+This writes LLVM's instructions through llvmlite, whose interface may change. pyproject.toml therefore bounds its
+version, and tests/dsp/test_lanes.py compares the result with NumPy's.
+"""
 
 from __future__ import annotations
 

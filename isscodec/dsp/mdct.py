@@ -18,16 +18,16 @@ from isscodec.dsp.jit import no_alloc
 TAPER = 0.625
 
 
-def fold(rows: Samples, boundaries: ArrayLike, reach: int) -> None:
-    """Window the `reach` samples on each side of each boundary, and mirror them across it."""
-    rising, falling = _window(reach)
-    _rotate(rows, np.asarray(boundaries, np.int64), rising, falling, 1)
+def fold(rows: Samples, boundaries: ArrayLike, half_overlap: int) -> None:
+    """Window `half_overlap` samples on each side of each boundary, and mirror them across it (time-domain aliasing)."""
+    inside, outside = _window(half_overlap)
+    _rotate(rows, np.asarray(boundaries, np.int64), inside, outside, 1)
 
 
-def unfold(rows: Samples, boundaries: ArrayLike, reach: int) -> None:
-    """The inverse of `fold`."""
-    rising, falling = _window(reach)
-    _rotate(rows, np.asarray(boundaries, np.int64), rising, falling, -1)
+def unfold(rows: Samples, boundaries: ArrayLike, half_overlap: int) -> None:
+    """The inverse of `fold`, which cancels the aliasing."""
+    inside, outside = _window(half_overlap)
+    _rotate(rows, np.asarray(boundaries, np.int64), inside, outside, -1)
 
 
 def cosine_transform(frames: Samples) -> Samples:
@@ -39,21 +39,22 @@ def cosine_transform(frames: Samples) -> Samples:
 
 
 @cache
-def _window(reach: int) -> tuple[Samples, Samples]:
+def _window(half_overlap: int) -> tuple[Samples, Samples]:
     """A frame's window inside and outside the frame, going away from the boundary."""
-    distance = (np.arange(reach) + 0.5) / reach
+    distance = (np.arange(half_overlap) + 0.5) / half_overlap
     angle = np.pi / 4 * (1 + TAPER * np.sin(np.pi / 2 * distance) + (1 - TAPER) * distance)
     return np.sin(angle).astype(np.float32), np.cos(angle).astype(np.float32)
 
 
 @no_alloc
 def _rotate(rows: Samples, boundaries: NDArray[np.int64], inside: Samples, outside: Samples, sign: int) -> None:
-    reach = len(inside)
+    half_overlap = len(inside)
     for row in range(len(rows)):
         for boundary in boundaries:
-            earlier, later = rows[row, boundary - reach : boundary], rows[row, boundary : boundary + reach]
-            for distance in range(reach):
-                mirrored = np.uint64(reach - 1 - distance)  # unsigned, or a test for negatives stops vectorising
-                left, right, leak = earlier[mirrored], later[distance], np.float32(sign) * outside[distance]
-                earlier[mirrored] = inside[distance] * left - leak * right
-                later[distance] = inside[distance] * right + leak * left
+            earlier = rows[row, boundary - half_overlap : boundary]
+            later = rows[row, boundary : boundary + half_overlap]
+            for distance in range(half_overlap):
+                mirrored = np.uint64(half_overlap - 1 - distance)  # a signed index would prevent vectorising
+                left, right, aliased = earlier[mirrored], later[distance], np.float32(sign) * outside[distance]
+                earlier[mirrored] = inside[distance] * left - aliased * right
+                later[distance] = inside[distance] * right + aliased * left
