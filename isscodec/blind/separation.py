@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-import threading
 from abc import abstractmethod
-from collections import OrderedDict
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
 
 import numpy as np
 
 from isscodec.dsp.audio import Samples, Signal, Stems
+from isscodec.dsp.cache import LruCache
 from isscodec.dsp.threads import thread_count
 
 MOST_WORKERS = 3  # each holds the spectrograms of one chunk, so this bounds the memory
@@ -47,8 +46,7 @@ class Separation(Stems):
         self._count = max(round(self.frames / self._length), 1)  # a short tail joins the last chunk
         self._workers = max(min(thread_count(), MOST_WORKERS, HIGHEST_PARALLEL_RATE // mix.samplerate), 1)
         self._pool = ThreadPoolExecutor(self._workers)
-        self._cache: OrderedDict[int, Future[Samples]] = OrderedDict()
-        self._lock = threading.Lock()
+        self._cache: LruCache[Future[Samples]] = LruCache(self._workers + CHUNKS_BEHIND)
 
     @abstractmethod
     def _separate(self, samples: Samples, start: int) -> Samples:
@@ -81,19 +79,14 @@ class Separation(Stems):
         return max(index * self._length - self._half_fade, 0), last
 
     def _chunk(self, index: int, needs_next: bool) -> Samples:
-        with self._lock:
-            ahead = self._workers if needs_next or index - 1 in self._cache else 1
-            wanted = [self._request(each) for each in range(index, min(index + ahead, self._count))]
-            while len(self._cache) > self._workers + CHUNKS_BEHIND:
-                self._cache.popitem(last=False)
-        return wanted[0].result()
+        ahead = self._workers if needs_next or index - 1 in self._cache else 1
+        wanted, *_ = [self._request(each) for each in range(index, min(index + ahead, self._count))]
+        if wanted.exception():
+            self._cache.discard(index)  # so that the next read tries again
+        return wanted.result()
 
     def _request(self, index: int) -> Future[Samples]:
-        known = self._cache.pop(index, None)
-        if known is None or (known.done() and known.exception()):
-            known = self._pool.submit(self._faded, index)
-        self._cache[index] = known
-        return known
+        return self._cache.get(index, lambda: self._pool.submit(self._faded, index))
 
     def _faded(self, index: int) -> Samples:
         first, last = self._extent(index)

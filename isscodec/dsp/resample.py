@@ -6,12 +6,13 @@ import math
 
 import numpy as np
 
-from isscodec.dsp.audio import Samples, Signal
+from isscodec.dsp.audio import Samples, Signal, Stems
+from isscodec.dsp.channels import ChannelsAsStems, StemsAsChannels
 from isscodec.dsp.tiles import TiledSignal
 
 TILE_FRAMES = 1 << 16
 SETTLING_FRAMES = 512  # at the lower rate; soxr's filter is under -140 dB well within this
-SINC_REACH = 128  # frames to either side; with the window below, exact to -100 dB up to 97% of the Nyquist frequency
+SINC_HALF_LENGTH = 128  # frames; with the window below, exact to -100 dB up to 97% of the Nyquist frequency
 SINC_KAISER_BETA = 11.0
 
 
@@ -31,7 +32,7 @@ class Resampled(TiledSignal):
         self._whole_offset = round(offset)
         self._fraction = offset - self._whole_offset
 
-        # The two grids meet once a period. Tiles and their margins are whole periods, and so join without a seam.
+        # The two sample grids coincide once a period. Tiles and their margins are whole periods, so tiles join exactly.
         common = math.gcd(samplerate, signal.samplerate)
         self._period, self._source_period = samplerate // common, signal.samplerate // common
         self._margin_periods = math.ceil(SETTLING_FRAMES / min(self._period, self._source_period))
@@ -56,7 +57,12 @@ class Resampled(TiledSignal):
         start, stop = start + self._whole_offset, stop + self._whole_offset
         if not self._fraction:
             return self._source.read(start, stop)
-        return _interpolate(self._source.read(start - SINC_REACH, stop + SINC_REACH), self._fraction)
+        return _interpolate(self._source.read(start - SINC_HALF_LENGTH, stop + SINC_HALF_LENGTH), self._fraction)
+
+
+def resampled_stems(stems: Stems, samplerate: int, offset: float = 0.0, frames: int | None = None) -> Stems:
+    """`Resampled`, for stems. One resampler serves them all, so each span of them is read once."""
+    return ChannelsAsStems(Resampled(StemsAsChannels(stems), samplerate, offset, frames), stems.names)
 
 
 def _convert_rate(samples: Samples, source_rate: int, target_rate: int) -> Samples:
@@ -67,12 +73,12 @@ def _convert_rate(samples: Samples, source_rate: int, target_rate: int) -> Sampl
 
 
 def _interpolate(samples: Samples, fraction: float) -> Samples:
-    """(reach + frames + reach, channels) to (frames, channels), each taken `fraction` of a frame later."""
+    """(frames + 2 * SINC_HALF_LENGTH, channels) to (frames, channels), each taken `fraction` of a frame later."""
     from scipy import fft
 
-    distance = np.arange(-SINC_REACH, SINC_REACH + 1) + fraction
-    window = np.i0(SINC_KAISER_BETA * np.sqrt(1 - (distance / (SINC_REACH + 1)) ** 2)) / np.i0(SINC_KAISER_BETA)
+    distance = np.arange(-SINC_HALF_LENGTH, SINC_HALF_LENGTH + 1) + fraction
+    window = np.i0(SINC_KAISER_BETA * np.sqrt(1 - (distance / (SINC_HALF_LENGTH + 1)) ** 2)) / np.i0(SINC_KAISER_BETA)
     taps = (np.sinc(distance) * window).astype(np.float32)
     size = fft.next_fast_len(len(samples), real=True)
     filtered = fft.irfft(fft.rfft(samples.T, size) * fft.rfft(taps, size), size)
-    return np.ascontiguousarray(filtered[:, 2 * SINC_REACH : len(samples)].T)
+    return np.ascontiguousarray(filtered[:, 2 * SINC_HALF_LENGTH : len(samples)].T)

@@ -14,7 +14,7 @@ CELL = 256  # frames over which a stem's power is measured: 6 ms at 44.1 kHz
 def share_remainder(stems: Samples, mix: Samples) -> Samples:
     """`stems` (stems, frames, channels) plus their shares of what they lack of `mix` (frames, channels).
 
-    Shares follow the stems' powers, and glide from cell to cell. A stem that is digitally silent
+    Shares follow the stems' powers, and are interpolated from cell to cell. A stem that is digitally silent
     throughout a cell stays so, unless all are: then they get equal shares.
     """
     count, frames, channels = stems.shape
