@@ -13,7 +13,6 @@ from typing import Any
 import numpy as np
 
 from isscodec import blind
-from isscodec.api.opening import FILTERS
 from isscodec.blind.hpss.base import NAMES, HarmonicPercussive
 from isscodec.codec.damage import Damage
 from isscodec.codec.decoder import block_decoder, decode_copy
@@ -24,6 +23,7 @@ from isscodec.dsp.audio import Samples, Signal, Stems
 from isscodec.errors import InputError
 from isscodec.experiments.sweep.lossy import LossyMix
 from isscodec.experiments.sweep.material import UNREACHABLE, UNSUITED, Estimate, Material, NoEstimate
+from isscodec.parametric.filters import FILTERS
 
 DEFAULT = ("hybrid", "parametric", "opus", "opus+mix", "oracle")
 DRUMS = re.compile(r"drum|percuss", re.IGNORECASE)
