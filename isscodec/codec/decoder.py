@@ -27,10 +27,12 @@ def block_decoder(reader: Reader, filter: str | None = None) -> BlockDecoder:
     """The decoder of the profile that the header names."""
     header = reader.header
     start = load_profile(header.profile).decoder
-    options = {} if filter is None else {"filter": filter}
+    options: dict[str, object] = {} if filter is None else {"filter": filter}
     if options and "filter" not in options_of(start):
         log.info("%s is in the %s profile, which has no filter to choose.", reader.label, header.profile)
         options = {}
+    if "version" in options_of(start):
+        options["version"] = header.version
     try:
         return start(header.shape, header.settings, **options)
     except SideInfoError as error:

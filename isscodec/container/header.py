@@ -15,6 +15,8 @@ from isscodec.media.limits import (
 )
 
 PROFILES = {1: "parametric", 2: "hybrid"}
+VERSIONS = {"parametric": (1,), "hybrid": (1, 2)}  # version 2 changed only the hybrid profile
+WITNESS_TAG = b"w"  # the one extension that is defined; see spec/copies.md
 
 SHORTEST_BLOCK_SECONDS, LONGEST_BLOCK_SECONDS = 0.25, 4  # these bound the index, and a decoder's memory
 MOST_CHUNK_BYTES = 1 << 22  # of any body but a block's; a day's fingerprint or index takes a quarter of it
@@ -28,6 +30,8 @@ class Header:
     names: tuple[str, ...]
     settings: bytes  # the profile's own
     fingerprint: bytes  # of the mix
+    version: int = 1
+    witness: bytes = b""  # the body of the extension chunk that follows the header, if there is one
 
 
 def most_block_bytes(shape: Shape) -> int:

@@ -5,7 +5,7 @@ A profile's package offers two functions:
     encoder(stems: Stems, budget: Budget | None, **options) -> BlockEncoder
     decoder(shape: Shape, settings: bytes) -> BlockDecoder
 
-`Budget` and `BlockEncoder` are in budget.py.
+A `decoder` that has the keyword `version` is given the header's. `Budget` and `BlockEncoder` are in budget.py.
 The stems given to `encoder` sum to the mix. `decoder` raises SideInfoError for settings that are not valid.
 """
 

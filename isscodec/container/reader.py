@@ -5,13 +5,22 @@ from __future__ import annotations
 import io
 import threading
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import accumulate
 from typing import Any, BinaryIO, NamedTuple
 
 from construct import ConstructError, Struct
 
 from isscodec.container import schema
-from isscodec.container.header import MOST_CHUNK_BYTES, PROFILES, Header, header_fault, most_block_bytes
+from isscodec.container.header import (
+    MOST_CHUNK_BYTES,
+    PROFILES,
+    VERSIONS,
+    WITNESS_TAG,
+    Header,
+    header_fault,
+    most_block_bytes,
+)
 from isscodec.container.profile import Shape
 from isscodec.errors import SideInfoError
 
@@ -19,12 +28,20 @@ BLOCK_MARK = schema.SYNC + schema.BLOCK_TAG
 SCAN_WINDOW = 1 << 16  # bytes searched for a block's mark at a time
 SCAN_PASSES = 8  # a search may check this many times the file's size, however many false marks it meets
 UPGRADE = "upgrade isscodec to read it"
+KNOWN_VERSIONS = {version for versions in VERSIONS.values() for version in versions}
 
 
 class _Part(NamedTuple):
     """The header or a chunk, with a right CRC."""
 
-    fields: Any
+    fields: Any  # of its opening
+    body: bytes
+    end: int
+
+
+class _Block(NamedTuple):
+    number: int
+    payload: bytes
     end: int
 
 
@@ -56,11 +73,11 @@ class Reader:
     def payload(self, number: int, search: bool = False) -> bytes | None:
         """A block's payload, or None if it is lost. `search` also looks where the index does not point."""
         if self._offsets and (block := self._block_at(self._offsets[number])):
-            in_place = (block.fields.number, block.end) == (number, self._offsets[number + 1])
-            if in_place:
-                return block.fields.payload
+            as_indexed = (block.number, block.end) == (number, self._offsets[number + 1])
+            if as_indexed:
+                return block.payload
         if search and (offset := self._search().get(number)) and (block := self._block_at(offset)):
-            return block.fields.payload
+            return block.payload
         return None
 
     def lost_blocks(self) -> list[int]:
@@ -75,32 +92,35 @@ class Reader:
         if not start.startswith(schema.MAGIC):
             what = "is not isscodec side information, or its start is damaged" if start else "is empty"
             raise SideInfoError(f"{self.label} {what}; give a .iss file that `isscodec encode` wrote.")
-        part = self._part_at(0, schema.HeaderOpening, schema.SealedHeader, MOST_CHUNK_BYTES)
+        part = self._part_at(0, schema.HeaderOpening, MOST_CHUNK_BYTES)
         if part is None:
-            newer = f", or it is from a newer version; {UPGRADE}, or" if start[-1] != schema.VERSION else ";"
+            newer = f", or it is from a newer version; {UPGRADE}, or" if start[-1] not in KNOWN_VERSIONS else ";"
             raise SideInfoError(f"{self.label} has a damaged or incomplete header{newer} get a new copy.")
-        if part.fields.version != schema.VERSION:
-            raise SideInfoError(f"{self.label} is in version {part.fields.version} of the format; {UPGRADE}.")
-        if part.fields.profile not in PROFILES:
+        version, profile = part.fields.version, PROFILES.get(part.fields.profile)
+        if version not in (VERSIONS[profile] if profile else KNOWN_VERSIONS):
+            raise SideInfoError(f"{self.label} is in version {version} of the format; {UPGRADE}.")
+        if profile is None:
             raise SideInfoError(f"{self.label} uses profile {part.fields.profile}, which is unknown here; {UPGRADE}.")
-        if (body := _parsed(schema.HeaderBody, part.fields.body)) is None:
+        if (body := _parsed(schema.HeaderBody, part.body)) is None:
             raise SideInfoError(f"{self.label} has a header that is not valid; encode the song again.")
         shape = Shape(body.samplerate, body.channels, body.frames, len(body.names), body.block_frames)
-        header = Header(PROFILES[part.fields.profile], shape, tuple(body.names), body.settings, body.fingerprint)
+        header = Header(profile, shape, tuple(body.names), body.settings, body.fingerprint, version)
         if fault := header_fault(header):
             raise SideInfoError(f"{self.label} is not valid: {fault}; encode the song again.")
         return header, part.end
 
     def _read_index(self) -> list[int] | None:
-        """Where each block starts and the last one ends, or None if the index is lost."""
+        """Where each block starts and the last one ends, or None if the index is lost. Keeps the witness it passes."""
         offset = self._header_end
-        while part := self._part_at(offset, schema.ChunkOpening, schema.SealedChunk, MOST_CHUNK_BYTES):
+        while part := self._part_at(offset, schema.ChunkOpening, MOST_CHUNK_BYTES):
             tag, offset = part.fields.tag, part.end
             if tag == schema.INDEX_TAG:
-                index = _parsed(schema.IndexBody, part.fields.body, blocks=self.header.shape.blocks)
+                index = _parsed(schema.IndexBody, part.body, blocks=self.header.shape.blocks)
                 return index and list(accumulate(index.sizes, initial=offset))
             if tag == schema.BLOCK_TAG:
                 break
+            if tag == WITNESS_TAG:
+                self.header = replace(self.header, witness=part.body)
             if not tag[0] & schema.SKIPPABLE:
                 raise SideInfoError(
                     f"{self.label} needs a feature that is unknown here (chunk {tag.hex()}); {UPGRADE}."
@@ -117,9 +137,9 @@ class Reader:
                     if offset < resume:
                         continue
                     if block := self._block_at(offset):
-                        found.setdefault(block.fields.number, offset)
+                        found.setdefault(block.number, offset)
                         resume = block.end
-                    elif (allowance := allowance - self._size_at(offset, schema.ChunkOpening, self.size)) < 0:
+                    elif (allowance := allowance - self._opening_at(offset, schema.ChunkOpening, self.size)[1]) < 0:
                         break
                 self._found = found
             return self._found
@@ -131,27 +151,30 @@ class Reader:
             while (at := window.find(BLOCK_MARK, at + 1)) >= 0:
                 yield start + at
 
-    def _block_at(self, offset: int) -> _Part | None:
-        part = self._part_at(offset, schema.ChunkOpening, schema.SealedChunk, most_block_bytes(self.header.shape))
+    def _block_at(self, offset: int) -> _Block | None:
+        part = self._part_at(offset, schema.ChunkOpening, most_block_bytes(self.header.shape))
         if part is None or part.fields.tag != schema.BLOCK_TAG:
             return None
-        block = _parsed(schema.BlockBody, part.fields.body)
-        return block and _Part(block, part.end)
+        body = io.BytesIO(part.body)
+        try:
+            return _Block(schema.Varint.parse_stream(body), body.read(), part.end)
+        except ConstructError:
+            return None
 
-    def _part_at(self, offset: int, opening: Struct, frame: Struct, most_bytes: int) -> _Part | None:
-        size = self._size_at(offset, opening, most_bytes)
-        sealed = _parsed(frame, self._bytes(offset, size))
-        return sealed and _Part(sealed.fields.value, offset + size)
+    def _part_at(self, offset: int, opening: Struct, most_bytes: int) -> _Part | None:
+        fields, size = self._opening_at(offset, opening, most_bytes)
+        body = schema.unseal(self._bytes(offset, size), fields.length) if size else None
+        return None if body is None else _Part(fields, body, offset + size)
 
-    def _size_at(self, offset: int, opening: Struct, most_bytes: int) -> int:
-        """The whole size that the part at `offset` claims, or 0 if that cannot be true."""
+    def _opening_at(self, offset: int, opening: Struct, most_bytes: int) -> tuple[Any, int]:
+        """The opening's fields, and the whole size that they claim for the part, or 0 if that cannot be true."""
         stream = io.BytesIO(self._bytes(offset, schema.LONGEST_OPENING))
         try:
-            length = opening.parse_stream(stream).length
+            fields = opening.parse_stream(stream)
         except ConstructError:
-            return 0
-        size = stream.tell() + length + schema.CRC_BYTES
-        return size if length <= most_bytes and offset + size <= self.size else 0
+            return None, 0
+        size = stream.tell() + fields.length + schema.CRC_BYTES
+        return fields, size if fields.length <= most_bytes and offset + size <= self.size else 0
 
     def _bytes(self, offset: int, count: int) -> bytes:
         with self._lock:
@@ -162,6 +185,6 @@ class Reader:
 def _parsed(layout: Struct, data: bytes, **context: int) -> Any:
     """The fields of `data`, or None if it does not fit `layout`."""
     try:
-        return layout.parse(data, **schema.ACYCLIC, **context)
+        return layout.parse(data, **context)
     except (ConstructError, UnicodeDecodeError):
         return None

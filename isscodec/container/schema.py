@@ -14,17 +14,14 @@ from typing import Any, BinaryIO
 
 from construct import (
     Bytes,
-    Checksum,
     Const,
     Construct,
     GreedyBytes,
     Int8ub,
-    Int32ub,
     IntegerError,
     PascalString,
     Prefixed,
     PrefixedArray,
-    RawCopy,
     Struct,
     Terminated,
     VarInt,
@@ -33,15 +30,12 @@ from construct import (
 )
 
 MAGIC = b"\x89ISS"  # the high bit keeps the file from passing for text
-VERSION = 1
+VERSION = 1  # the first; header.py lists the versions of each profile
 SYNC = b"\xf5\x9c"  # not valid in UTF-8, so no name can hold it
 INDEX_TAG, BLOCK_TAG = b"I", b"B"
 SKIPPABLE = 0x20  # the bit of a tag, lower case in a letter, that lets a reader skip a chunk it does not know
 VARINT_BYTES = 5  # 35 bits count the frames of 24 hours at 384 kHz
 CRC_BYTES = 4
-# Given to each parse and build. Otherwise construct's context refers to itself, and holds a block's bytes
-# until the garbage collector next runs.
-ACYCLIC = {"_root": None}
 
 
 class _BoundedVarint(Construct):
@@ -49,9 +43,9 @@ class _BoundedVarint(Construct):
 
     def _parse(self, stream: BinaryIO, context: Any, path: str) -> int:
         value = 0
-        for place in range(VARINT_BYTES):
+        for group in range(VARINT_BYTES):
             (byte,) = stream_read(stream, 1, path)
-            value |= (byte & 0x7F) << (7 * place)
+            value |= (byte & 0x7F) << (7 * group)
             if byte < 0x80:
                 return value
         raise IntegerError(f"a varint is longer than {VARINT_BYTES} bytes", path)
@@ -64,19 +58,10 @@ class _BoundedVarint(Construct):
 Varint = _BoundedVarint()
 
 
-def _sealed(opening: Struct) -> Struct:
-    """`opening`, a body of the length that it states, and the CRC-32 of both."""
-    fields = opening + Struct("body" / Bytes(this.length))
-    return Struct("fields" / RawCopy(fields), "crc" / Checksum(Int32ub, zlib.crc32, this.fields.data))
-
-
 # An opening is parsed alone first, so that its length can be checked before the body is read.
 HeaderOpening = Struct("magic" / Const(MAGIC), "version" / Int8ub, "profile" / Int8ub, "length" / Varint)
 ChunkOpening = Struct("sync" / Const(SYNC), "tag" / Bytes(1), "length" / Varint)
 LONGEST_OPENING = len(MAGIC) + 2 + VARINT_BYTES
-
-SealedHeader = _sealed(HeaderOpening)
-SealedChunk = _sealed(ChunkOpening)
 
 HeaderBody = Struct(
     "samplerate" / Varint,
@@ -89,11 +74,18 @@ HeaderBody = Struct(
     Terminated,
 )
 IndexBody = Struct("sizes" / Varint[this._params.blocks], Terminated)  # of each block's whole chunk
-BlockBody = Struct("number" / Varint, "payload" / GreedyBytes)
+# A block's body is its number, as a Varint, and then the payload.
 
 
-def seal(frame: Struct, body: bytes, **opening: object) -> bytes:
-    """`body` inside `frame`, which is SealedHeader or SealedChunk."""
-    # In two steps, since building one Struct inside another makes a cycle too.
-    fields = frame.fields.build({"value": {**opening, "length": len(body), "body": body}}, **ACYCLIC)
-    return bytes(frame.build({"fields": {"data": fields}}, **ACYCLIC))
+# Bodies stay out of construct. Its contexts refer to themselves, and would hold every block's bytes until the
+# garbage collector next runs.
+def seal(opening: Struct, body: bytes, **fields: object) -> bytes:
+    """A HeaderOpening or a ChunkOpening, `body`, and the CRC-32 of both."""
+    data = bytes(opening.build({**fields, "length": len(body)})) + body
+    return data + zlib.crc32(data).to_bytes(CRC_BYTES)
+
+
+def unseal(data: bytes, length: int) -> bytes | None:
+    """The body of `length` bytes in a whole header or chunk, or None if the CRC is wrong."""
+    intact = zlib.crc32(data[:-CRC_BYTES]).to_bytes(CRC_BYTES) == data[-CRC_BYTES:]
+    return data[-CRC_BYTES - length : -CRC_BYTES] if intact else None

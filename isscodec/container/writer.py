@@ -8,7 +8,7 @@ from tempfile import SpooledTemporaryFile
 from typing import BinaryIO
 
 from isscodec.container import schema
-from isscodec.container.header import PROFILES, Header
+from isscodec.container.header import PROFILES, WITNESS_TAG, Header
 
 SPOOL_BYTES = 1 << 24  # blocks wait for their index in memory up to this size, and on disk past it
 
@@ -25,13 +25,15 @@ def write_container(out: BinaryIO, header: Header, payloads: Iterable[bytes]) ->
 
 
 def header_bytes(header: Header) -> bytes:
+    """All that comes before the index."""
     number = next(number for number, name in PROFILES.items() if name == header.profile)
     body = schema.HeaderBody.build(vars(header.shape) | vars(header))
-    return schema.seal(schema.SealedHeader, body, version=schema.VERSION, profile=number)
+    witness = chunk(WITNESS_TAG, header.witness) if header.witness else b""
+    return schema.seal(schema.HeaderOpening, body, version=header.version, profile=number) + witness
 
 
 def chunk(tag: bytes, body: bytes) -> bytes:
-    return schema.seal(schema.SealedChunk, body, tag=tag)
+    return schema.seal(schema.ChunkOpening, body, tag=tag)
 
 
 def index_chunk(sizes: list[int]) -> bytes:
@@ -39,7 +41,7 @@ def index_chunk(sizes: list[int]) -> bytes:
 
 
 def block_chunk(number: int, payload: bytes) -> bytes:
-    return chunk(schema.BLOCK_TAG, schema.BlockBody.build({"number": number, "payload": payload}, **schema.ACYCLIC))
+    return chunk(schema.BLOCK_TAG, schema.Varint.build(number) + payload)
 
 
 def fixed_overhead(header: Header) -> int:

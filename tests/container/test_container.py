@@ -108,6 +108,13 @@ def test_an_unknown_chunk_is_skipped_only_if_its_tag_allows():
         reader_of(with_chunk(b"X"))
 
 
+def test_only_the_hybrid_profile_has_a_second_version():
+    second = replace(HEADER, profile="hybrid", version=2, witness=b"seen")
+    assert reader_of(writer.header_bytes(second)).header == second
+    with pytest.raises(SideInfoError, match="version 2 of the format; upgrade"):
+        reader_of(writer.header_bytes(replace(second, profile="parametric")))
+
+
 @pytest.mark.parametrize("at", [4, 5], ids=["version", "profile"])
 def test_a_newer_file_asks_for_an_upgrade(at):
     fields = bytearray(GOOD[: HEADER_END - schema.CRC_BYTES])
@@ -140,7 +147,7 @@ def test_a_header_past_a_limit_is_refused(change, cause):
 
 @given(st.binary(max_size=60), st.binary(max_size=60))
 def test_any_bytes_under_right_crcs_are_read_or_refused(header_body, index_body):
-    header = schema.seal(schema.SealedHeader, header_body, version=schema.VERSION, profile=1)
+    header = schema.seal(schema.HeaderOpening, header_body, version=schema.VERSION, profile=1)
     with pytest.raises(SideInfoError):
         reader_of(header)
     reader = reader_of(GOOD[:HEADER_END] + writer.chunk(schema.INDEX_TAG, index_body) + GOOD[HEADER_END:])
