@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING
 import click
 
 from isscodec.cli import options
-from isscodec.cli.experiments import mos_option, show_columns
-from isscodec.cli.terminal import progress_bar, say
-from isscodec.experiments import extras
+from isscodec.cli.experiments import show_columns
+from isscodec.cli.opinions import chosen_opinions, opinion_options
+from isscodec.cli.terminal import progress_bar
 
 if TYPE_CHECKING:
     from isscodec.experiments.evaluation import Evaluation
@@ -25,24 +25,24 @@ REMARKS = {"silent": "the reference is silent", "missing": "there is no estimate
 @click.argument("references", type=options.PATH)
 @click.argument("estimates", type=options.PATH)
 @click.option("--permute", is_flag=True, help="Match estimates to references by their sound, whatever their names.")
-@mos_option
+@opinion_options
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
-def command(references: Path, estimates: Path, permute: bool, no_mos: bool, as_json: bool) -> None:
+def command(
+    references: Path, estimates: Path, permute: bool, no_mos: bool, visqol: bool, remixes: bool, as_json: bool
+) -> None:
     """Score the stems in the folder ESTIMATES against those of the same names in REFERENCES.
 
     The scores are SDR, SI-SDR and BSS Eval's ISR, SIR and SAR, in dB, and the MOS that Zimtohrli predicts.
     """
     from isscodec.experiments.evaluation import evaluate
 
-    mos = not no_mos and extras.MOS.is_installed
+    opinions = chosen_opinions(no_mos, visqol, remixes)
     with progress_bar("Scoring") as progress:
-        evaluation = evaluate(references, estimates, permute=permute, mos=mos, progress=progress)
+        evaluation = evaluate(references, estimates, opinions, permute=permute, progress=progress)
     if as_json:
         click.echo(json.dumps(_as_json(evaluation), indent=2))
     else:
         _show(evaluation, permute)
-    if not (mos or no_mos):
-        say(extras.MOS.advice)
 
 
 def _as_json(evaluation: Evaluation) -> dict[str, object]:
@@ -54,9 +54,9 @@ def _as_json(evaluation: Evaluation) -> dict[str, object]:
 
 
 def _show(evaluation: Evaluation, permute: bool) -> None:
-    from isscodec.experiments.metrics.scores import TITLES
+    from isscodec.experiments.metrics.scores import RATIOS, TITLES
 
-    metrics = [metric for metric in TITLES if metric != "mos" or evaluation.mean.mos is not None]
+    metrics = [metric for metric in TITLES if metric in RATIOS or getattr(evaluation.mean, metric) is not None]
 
     def cells(scores: Scores) -> list[str]:
         return ["-" if (value := getattr(scores, metric)) is None else f"{value:.2f}" for metric in metrics]

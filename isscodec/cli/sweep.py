@@ -10,14 +10,19 @@ from typing import TYPE_CHECKING
 import click
 
 from isscodec.cli import options
-from isscodec.cli.experiments import chosen_workers, counted, exit_status, mos_option, show_columns, worker_options
+from isscodec.cli.experiments import chosen_workers, counted, exit_status, show_columns, worker_options
+from isscodec.cli.opinions import chosen_opinions, opinion_options
 from isscodec.cli.terminal import progress_bar, show
 
 if TYPE_CHECKING:
     from isscodec.experiments.sweep.summary import Summary
 
+DEFAULT_RATES = (4, 8, 16, 32, 64)
 
-def _as_rates(_context: click.Context, _option: click.Parameter, text: str) -> list[float]:
+
+def _as_rates(_context: click.Context, _option: click.Parameter, text: str | None) -> list[float] | None:
+    if text is None:
+        return None
     with suppress(ValueError):
         rates = [float(part) for part in text.split(",")]
         if all(0 < rate < math.inf for rate in rates):
@@ -30,11 +35,16 @@ def _as_rates(_context: click.Context, _option: click.Parameter, text: str) -> l
 @options.output_option("DIR", "The folder for results.csv, the plots and report.html.")
 @click.option(
     "--rates",
-    default="4,8,16,32,64",
-    show_default=True,
     callback=_as_rates,
     metavar="KBPS,...",
-    help="The rates to try, in kbps for each stem.",
+    help=f"The rates to try, in kbps for each stem. The mix is free.  [default: {','.join(map(str, DEFAULT_RATES))}]",
+)
+@click.option(
+    "--total-rates",
+    callback=_as_rates,
+    metavar="KBPS,...",
+    help="Compare at these total sizes instead, where a method that needs the mix pays for an Opus copy of it. "
+    "This implies --remixes, and the default methods are hybrid and opus.",
 )
 @click.option(
     "--method",
@@ -42,17 +52,20 @@ def _as_rates(_context: click.Context, _option: click.Parameter, text: str) -> l
     multiple=True,
     metavar="NAME[:KEY=VALUE,...]",
     help="hybrid, parametric, opus, opus+mix or oracle, which together are `default`; paper; or a blind method. "
-    "Repeat it for several. Settings: parametric:bands=40,filter=wiener or hybrid:mix=mp3@192.",
+    "Repeat it for several. Settings: parametric:bands=40,filter=wiener or hybrid:tune=sdr,mix=mp3@192.",
 )
-@mos_option
+@opinion_options
 @click.option("--redraw", is_flag=True, help="Only draw the plots and the report again, from DIR/results.csv.")
 @worker_options
 def command(
     dataset: Path | None,
     output: Path,
-    rates: list[float],
+    rates: list[float] | None,
+    total_rates: list[float] | None,
     methods: tuple[str, ...],
     no_mos: bool,
+    visqol: bool,
+    remixes: bool,
     redraw: bool,
     workers: int | None,
     scheduler: str | None,
@@ -70,7 +83,11 @@ def command(
         return 0
     if dataset is None:
         raise click.UsageError("Missing argument 'DATASET'.")
-    plan, chosen = running.Plan(methods, rates, mos=not no_mos), chosen_workers(workers, scheduler)
+    if rates and total_rates:
+        raise click.UsageError("One sweep has one kind of rate; give --rates or --total-rates, but not both.")
+    opinions = chosen_opinions(no_mos, visqol, remixes or bool(total_rates))
+    plan = running.Plan(methods, total_rates or rates or DEFAULT_RATES, opinions, counts_mix=bool(total_rates))
+    chosen = chosen_workers(workers, scheduler)
     with progress_bar("Sweeping") as progress:
         summary, tally = running.sweep(dataset, output, plan, chosen, force=force, progress=progress)
     _show(summary)

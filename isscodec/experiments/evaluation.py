@@ -11,6 +11,7 @@ from isscodec.codec.fit.sources import Sources
 from isscodec.dsp.audio import Progress, Samples, Signal, Stems
 from isscodec.errors import InputError
 from isscodec.experiments.metrics import matching
+from isscodec.experiments.metrics.opinions import Opinions
 from isscodec.experiments.metrics.scores import Scores, Verdict, score
 from isscodec.media.names import listing
 from isscodec.media.stem_set import open_stem_set
@@ -41,7 +42,7 @@ class Evaluation:
 
 
 def evaluate(
-    references: Path, estimates: Path, *, permute: bool = False, mos: bool = True, progress: Progress | None = None
+    references: Path, estimates: Path, opinions: Opinions, *, permute: bool = False, progress: Progress | None = None
 ) -> Evaluation:
     """Each is a folder or a stem file, read as `encode` reads stems, so that a mix among them is left out."""
     with open_stem_set([references]) as true_set, open_stem_set([estimates]) as estimated_set:
@@ -66,4 +67,4 @@ def evaluate(
         # A change of sample rate may round the length either way.
         if uneven := [name for name in pairs.values() if abs(signals[name].frames - frames) > 1]:
             log.warning("Cut or padded the estimates of %s to the references' length.", listing(uneven))
-        return Evaluation(score(truths, guesses, pairs, mos=mos, progress=progress), pairs)
+        return Evaluation(score(truths, guesses, pairs, opinions, progress), pairs)

@@ -1,11 +1,14 @@
+import sys
 from dataclasses import astuple
 
 import numpy as np
 import pytest
+import soxr
 from scipy.signal import lfilter, resample_poly
 
 from isscodec.dsp.audio import ArrayStems
 from isscodec.experiments.metrics import matching, scores
+from isscodec.experiments.metrics.opinions import Opinions
 from isscodec.experiments.metrics.scores import Scores, score
 from tests.experiments.catalogue import stems
 from tests.songs import RATE, sdr
@@ -15,9 +18,9 @@ def as_stems(samples, names="abc"):
     return ArrayStems(np.asarray(samples, np.float32), RATE, tuple(names[: len(samples)]))
 
 
-def verdicts(truth, estimate, mos=False):
+def verdicts(truth, estimate, *models, remixes=False):
     names = "abc"[: len(estimate)]
-    return score(as_stems(truth), as_stems(estimate), dict(zip(names, names, strict=True)), mos=mos)
+    return score(as_stems(truth), as_stems(estimate), dict(zip(names, names, strict=True)), Opinions(models, remixes))
 
 
 def spoilt(truth):
@@ -69,13 +72,41 @@ def test_mos_is_zimtohrlis_mean_over_channels(truth):
     zimtohrli = pytest.importorskip("zimtohrli")
     pair = [resample_poly(audio[0], 3, 1, window=("kaiser", 10.0)) for audio in (truth, spoilt(truth))]
     expected = np.mean([zimtohrli.mos_from_signals(*(audio[:, channel] for audio in pair)) for channel in range(2)])
-    assert verdicts(truth[:1], spoilt(truth)[:1], mos=True)["a"].scores.mos == pytest.approx(expected, abs=0.05)
+    assert verdicts(truth[:1], spoilt(truth)[:1], "mos")["a"].scores.mos == pytest.approx(expected, abs=0.05)
+
+
+def test_a_remix_is_scored_as_the_sum_of_the_stems_that_play(truth):
+    pytest.importorskip("zimtohrli")
+    truth = truth[..., :1]
+    estimate = np.array([truth[0] + 0.5 * truth[1], 0.5 * truth[1], truth[2]])  # part of b has leaked into a
+    found = verdicts(truth, estimate, "mos", remixes=True)
+    without_a = verdicts([truth[1:].sum(0)], [estimate[1:].sum(0)], "mos")["a"].scores.mos
+    assert found["a"].scores.mos_muted == pytest.approx(without_a, abs=1e-3)
+    assert without_a < 4.95 < found["c"].scores.mos_muted
+    assert found["a"].scores.mos < 4.95 < found["a"].scores.mos_at_rest == found["b"].scores.mos_at_rest
+
+
+def test_no_remix_is_scored_where_an_estimate_is_missing(truth):
+    pytest.importorskip("zimtohrli")
+    found = verdicts(truth[..., :1], truth[:1, :, :1], "mos", remixes=True)["a"].scores
+    assert (found.mos > 4.99, found.mos_muted, found.mos_at_rest) == (True, None, None)
+
+
+def test_visqol_hears_the_mean_of_the_channels_and_silence_is_its_worst(truth, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setitem(sys.modules, "numba", None)  # with it, ViSQOL would first compile for 13 s
+        visqol = pytest.importorskip("visqol")
+    (model := visqol.VisqolApi()).create(mode="audio")
+    pair = (soxr.resample(audio[0].mean(1), RATE, 48_000).astype(float) for audio in (truth, spoilt(truth)))
+    found = verdicts(truth[:2], [spoilt(truth)[0], 0 * truth[1]], "visqol")
+    assert found["a"].scores.visqol == pytest.approx(model.measure_from_arrays(*pair, 48_000).moslqo, abs=0.01)
+    assert (found["b"].scores.visqol, found["b"].scores.mos) == (1, None)
 
 
 def test_a_few_samples_can_be_scored(truth):
     pytest.importorskip("zimtohrli")
     short = truth[:1, 500:503]
-    found = verdicts(short, 0.9 * short, mos=True)["a"].scores
+    found = verdicts(short, 0.9 * short, "mos")["a"].scores
     assert found.sdr == pytest.approx(20, abs=0.01)
     assert 1 <= found.mos <= 5
 
@@ -83,7 +114,7 @@ def test_a_few_samples_can_be_scored(truth):
 def test_perfect_and_silent_estimates_get_finite_scores(truth):
     found = verdicts(truth[:2], [truth[0], 0 * truth[1]])
     assert found["a"].scores == Scores(150, 150, 150, 150, 150)
-    assert astuple(found["b"].scores) == pytest.approx((0, -30, 0, None, None, None), abs=1e-3)
+    assert astuple(found["b"].scores)[:5] == pytest.approx((0, -30, 0, None, None), abs=1e-3)
 
 
 @pytest.mark.parametrize("dither", [0, 2**-15])

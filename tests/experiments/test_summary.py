@@ -47,4 +47,4 @@ def test_the_table_counts_the_songs_that_overlap():
         for (song, method), curve in curves.items()
         for r, sdr in curve
     ]
-    assert tables.differences(Summary.of(rows)).rows == [["opus", "hybrid", "-75% (1 of 2)", "+24.0"]]
+    assert tables.differences(Summary.of(rows)).rows == [["hybrid against opus", "SDR", "-75% (1 of 2)", "+24.0"]]

@@ -1,3 +1,4 @@
+import csv
 import shutil
 import sys
 from html.parser import HTMLParser
@@ -8,8 +9,10 @@ import pytest
 
 import isscodec
 from isscodec.dsp.audio import ArraySignal, ArrayStems
+from isscodec.experiments.metrics.opinions import Opinions
 from isscodec.experiments.sweep import running
 from isscodec.experiments.sweep.masking import OracleMask, WithRemainder
+from isscodec.experiments.sweep.results import FIRST_COLUMNS
 from tests.experiments.catalogue import FRAMES, InProcess, rows, save_dataset, save_song, stems
 from tests.songs import RATE, sdr
 
@@ -24,7 +27,7 @@ def swept(tmp_path_factory):
     pytest.importorskip("zimtohrli")
     folder, bass = tmp_path_factory.mktemp("sweep"), stems()["bass"]
     save_song(folder / "songs" / MARKUP, bass=None, lead=None, rest=0 * bass, **{FORMULA: bass})
-    running.sweep(folder / "songs", folder / "out", running.Plan([], [0.01, 8, 16]), InProcess())
+    running.sweep(folder / "songs", folder / "out", running.Plan([], [0.01, 8, 16], Opinions(("mos",))), InProcess())
     return folder
 
 
@@ -104,6 +107,52 @@ def test_redrawing_needs_only_the_table_as_a_spreadsheet_saves_it(swept, tmp_pat
     assert (tmp_path / "quality.svg").read_bytes() == (swept / "out" / "quality.svg").read_bytes()
     (tmp_path / "results.csv").write_text(text.replace(",16,", ",many,", 1), encoding="utf-8")
     assert "cannot be read" in command("sweep", "--redraw", "-o", tmp_path)[2]
+
+
+def test_a_table_without_the_later_columns_is_redrawn(sweep, tmp_path, command):
+    printed = sweep(*QUICK)[1]
+    table = rows(tmp_path / "out")
+    with (tmp_path / "out" / "results.csv").open("w", encoding="utf-8", newline="") as file:
+        csv.writer(file).writerows([FIRST_COLUMNS, *(list(row.values())[:14] for row in table)])
+    status, again, _ = command("sweep", "--redraw", "-o", tmp_path / "out")
+    assert (status, again.splitlines()[:2]) == (0, printed.splitlines()[:2])
+
+
+def test_a_total_rate_pays_for_the_mix_and_all_three_uses_are_scored(tmp_path, command):
+    pytest.importorskip("matplotlib")
+    pytest.importorskip("zimtohrli")
+    song, out = save_song(tmp_path / "song", lead=None), tmp_path / "out"
+    status, printed, _ = command("sweep", song, "-o", out, "--total-rates", "4,96")
+    assert (status, "MOS at rest" in printed) == (0, True)
+    assert {row["status"] for row in chosen(out, target_kbps="4")} == {"unreachable"}
+    ours, theirs = (chosen(out, stem="bass", method=method, target_kbps="96")[0] for method in ("hybrid", "opus"))
+    for row in (ours, theirs):
+        assert 0.9 * 96 < 8 * int(row["bytes"]) / 1000 / (FRAMES / RATE) == pytest.approx(float(row["kbps"]), abs=1e-3)
+        assert float(row["kbps"]) <= 96
+    assert 0.2 < int(ours["mix_bytes"]) / int(ours["bytes"]) < 0.9
+    assert (theirs["mix_bytes"], theirs["rate_covers"]) == ("", "total")
+    drums = chosen(out, stem="drums", method="hybrid", target_kbps="96")[0]
+    assert (ours["mos_muted"], ours["mos_at_rest"]) == (drums["mos"], drums["mos_at_rest"])  # there are two stems
+    assert "A stem muted" in (out / "listening.svg").read_text(encoding="utf-8")
+    assert "pays for any mix" in Page(out / "report.html").text
+
+
+def test_at_a_total_rate_a_method_may_name_its_mix_and_one_without_a_rate_must(sweep, tmp_path):
+    assert "paper:mix=opus@128" in sweep("--total-rates", "96", *QUICK)[2]
+    assert "not both" in sweep("--total-rates", "96", "--rates", "8")[2]
+    methods = ("--method=paper:mix=mp3@32", "--method=parametric:mix=mp3@32")
+    assert sweep("--total-rates", "24,64", "--no-mos", *methods)[0] == 0
+    paper, too_low, fitting = chosen(tmp_path / "out", stem="bass")
+    assert paper["mix_bytes"] == fitting["mix_bytes"]
+    assert (too_low["status"], too_low["note"][:15]) == ("unreachable", "The mix takes 3")
+    sweep(*QUICK)
+    assert int(paper["bytes"]) == int(paper["mix_bytes"]) + int(rows(tmp_path / "out")[0]["bytes"])
+
+
+def test_visqol_is_refused_before_any_work_if_it_is_not_installed(sweep, tmp_path, monkeypatch):
+    monkeypatch.setitem(sys.modules, "visqol", None)
+    status, _, err = sweep("--visqol")
+    assert (status, "isscodec[visqol]" in err, (tmp_path / "out").exists()) == (1, True, False)
 
 
 def test_without_the_extras_it_says_what_to_install(sweep, tmp_path, monkeypatch):

@@ -13,6 +13,7 @@ import pytest
 from isscodec.cli import run
 from isscodec.experiments.jobs.job import Outcome
 from isscodec.experiments.jobs.local import DIED, LocalWorkers
+from isscodec.experiments.metrics.opinions import Opinions
 from isscodec.experiments.sweep import running
 from tests.experiments.catalogue import PATIENCE_SECONDS, InProcess, save_dataset, start, wait_until
 
@@ -32,7 +33,7 @@ def expected(dataset, tmp_path_factory):
     folder = tmp_path_factory.mktemp("expected")
     with pytest.MonkeyPatch.context() as patch:
         patch.setitem(sys.modules, "matplotlib", None)
-        running.sweep(dataset, folder, running.Plan(METHODS, [16], mos=False), InProcess())
+        running.sweep(dataset, folder, running.Plan(METHODS, [16], Opinions()), InProcess())
     return (folder / "results.csv").read_bytes()
 
 

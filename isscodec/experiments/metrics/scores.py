@@ -15,7 +15,8 @@ from isscodec.codec.fit.fitted import DITHER
 from isscodec.codec.fit.report import decibels
 from isscodec.dsp.audio import Progress, Samples, Spans, Stems
 from isscodec.experiments.metrics import bss_eval
-from isscodec.experiments.metrics.mos import LONGEST_SECONDS, Listener
+from isscodec.experiments.metrics.listeners import LONGEST_SECONDS
+from isscodec.experiments.metrics.opinions import USES, Opinions, Panel
 
 SILENT_SHARE = 1e-5  # of the loudest reference's energy; a stem under this and under dither was exported muted
 SILENT_ESTIMATE_SI_SDR = -30.0  # 0 / 0 otherwise, and leaving it out of a mean would reward silence
@@ -25,14 +26,19 @@ SCORED, SILENT, MISSING = "ok", "silent", "missing"
 
 @dataclass(frozen=True)
 class Scores:
-    """Ratios in dB, and MOS from 1 to 5. None stands for what is undefined or was not measured."""
+    """Ratios in dB, and opinion scores from 1 to 5. None stands for what is undefined or was not measured."""
 
     sdr: float | None = None
     si_sdr: float | None = None
     isr: float | None = None
     sir: float | None = None
     sar: float | None = None
-    mos: float | None = None
+    mos: float | None = None  # Zimtohrli's, for the stem alone
+    mos_muted: float | None = None  # for the sum of the other stems
+    mos_at_rest: float | None = None  # for the sum of all stems
+    visqol: float | None = None
+    visqol_muted: float | None = None
+    visqol_at_rest: float | None = None
 
     @classmethod
     def mean(cls, many: Iterable[Scores]) -> Scores:
@@ -42,7 +48,12 @@ class Scores:
 
 
 METRICS = tuple(field.name for field in fields(Scores))
-TITLES = dict(zip(METRICS, ("SDR", "SI-SDR", "ISR", "SIR", "SAR", "MOS"), strict=True))
+RATIOS = {"sdr": "SDR", "si_sdr": "SI-SDR", "isr": "ISR", "sir": "SIR", "sar": "SAR"}
+TITLES = RATIOS | {
+    model + use: title + use.replace("_", " ")
+    for model, title in (("mos", "MOS"), ("visqol", "ViSQOL"))
+    for use in USES
+}
 
 
 @dataclass(frozen=True)
@@ -52,7 +63,7 @@ class Verdict:
 
 
 def pieces(audio: Spans) -> Iterator[tuple[int, int]]:
-    """The fewest equal spans that are short enough for the model of listeners."""
+    """The fewest equal spans that are short enough for the models of listeners."""
     count = math.ceil(audio.frames / (LONGEST_SECONDS * audio.samplerate))
     return pairwise(audio.frames * number // count for number in range(count + 1))
 
@@ -67,13 +78,13 @@ def are_silent(energies: NDArray[np.float64], references: Stems) -> NDArray[np.b
 
 
 def score(
-    references: Stems, estimates: Stems, pairs: Mapping[str, str], *, mos: bool, progress: Progress | None = None
+    references: Stems, estimates: Stems, pairs: Mapping[str, str], opinions: Opinions, progress: Progress | None = None
 ) -> dict[str, Verdict]:
     """A verdict on each reference. `pairs` names its estimate, if it has one. Both have one rate and layout."""
     estimated = [references.names.index(name) for name in pairs]
     chosen = [estimates.names.index(name) for name in pairs.values()]
     correlations = bss_eval.Correlations(len(references.names), estimated, references.channels)
-    listeners = [Listener(references.samplerate, references.channels) for _ in pairs] if mos else []
+    panel = Panel(opinions, references, len(pairs))
     energies, sums = np.zeros(len(references.names)), np.zeros((3, len(pairs)))
     for start, stop in pieces(references):
         with_history = references.read(start - bss_eval.HISTORY, stop)
@@ -83,8 +94,7 @@ def score(
         errors = guesses - truths
         sums += products(truths, errors), products(errors, errors), products(guesses, guesses)
         correlations.add(with_history, errors)
-        for index, listener in enumerate(listeners):
-            listener.add(truths[index], guesses[index])
+        panel.add(truths, guesses)
         if progress:
             progress(stop / references.frames)
 
@@ -94,7 +104,7 @@ def score(
     for index, name in enumerate(pairs):
         if not silent[name]:
             ratios = _ratios(*figures[index], is_alone=np.count_nonzero(energies) == 1)
-            verdicts[name] = Verdict(SCORED, Scores(**ratios, mos=listeners[index].score() if mos else None))
+            verdicts[name] = Verdict(SCORED, Scores(**ratios, **panel.scores(index)))
     return verdicts
 
 

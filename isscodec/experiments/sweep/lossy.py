@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from contextlib import closing
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from isscodec.dsp.audio import Signal
 from isscodec.dsp.resample import Resampled
@@ -14,6 +15,11 @@ from isscodec.media.audio_file import open_audio
 from isscodec.media.export import STEP_FRAMES
 
 FORMATS = {"mp3": "mp3", "aac": "m4a", "opus": "opus"}  # a codec's name, and the kind of its file
+
+
+class Copy(NamedTuple):
+    signal: Signal
+    size: int  # of its file, in bytes
 
 
 @dataclass(frozen=True)
@@ -28,7 +34,13 @@ class LossyMix:
             raise InputError(f"There is no lossy mix {text!r}; give one of {', '.join(FORMATS)} and its kbps: mp3@192.")
         return cls(found[1], int(found[2]))
 
-    def of(self, song: Material) -> Signal:
+    @classmethod
+    def nearest(cls, codec: str, kbps: float, mix: Signal) -> LossyMix:
+        from isscodec.media.writers.encoded import bitrate_for
+
+        return cls(codec, bitrate_for(FORMATS[codec], mix, kbps))
+
+    def of(self, song: Material) -> Copy:
         """On the master's timeline and at its level, even where it peaks past full scale."""
         from isscodec.media.writers.encoded import EncodedWriter, samplerate_for
 
@@ -42,4 +54,4 @@ class LossyMix:
             raise InputError(f"There is no {self.codec} at {self.kbps} kbps; the nearest is {writer.description}.")
         copy = song.resources.enter_context(open_audio(path))
         copy.label = f"The mix as {writer.description}"
-        return Resampled(copy, mix.samplerate, frames=mix.frames)
+        return Copy(Resampled(copy, mix.samplerate, frames=mix.frames), path.stat().st_size)

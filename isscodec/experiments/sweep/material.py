@@ -29,9 +29,10 @@ class Material:
 @dataclass(frozen=True)
 class Estimate:
     stems: Stems
-    size: int | None  # in bytes, of all that a decoder needs but the mix; None for an oracle
+    size: int | None  # in bytes, of all that the rate pays for; None for an oracle
     truth: Stems | None = None  # what it is to be scored against, if not the song's own stems
     is_unnamed: bool = False  # its names say nothing of which stem is which
+    mix_size: int | None = None  # the part of `size` that a lossy mix takes
 
 
 class NoEstimate(Exception):

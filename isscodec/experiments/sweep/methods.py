@@ -26,6 +26,7 @@ from isscodec.experiments.sweep.material import UNREACHABLE, UNSUITED, Estimate,
 from isscodec.parametric.filters import FILTERS
 
 DEFAULT = ("hybrid", "parametric", "opus", "opus+mix", "oracle")
+DEFAULT_AT_TOTAL_RATES = ("hybrid", "opus")
 DRUMS = re.compile(r"drum|percuss", re.IGNORECASE)
 
 
@@ -45,17 +46,18 @@ class Method(ABC):
     def takes_rate(self) -> bool:
         return False
 
+    @property
+    def uses_mix(self) -> bool:
+        return True
+
     def check(self) -> None:
         """Refuse a setting before any work."""
         if self.options:
             raise InputError(f"The method {self.name} has no setting {next(iter(self.options))!r}; leave it out.")
 
     @abstractmethod
-    def estimate(self, song: Material, kbps: float | None) -> Estimate:
-        """`kbps` is the ceiling for each stem."""
-
-    def _heard(self, song: Material) -> Signal:
-        return self.lossy.of(song) if self.lossy else song.mix
+    def estimate(self, song: Material, mix: Signal, kbps: float | None) -> Estimate:
+        """`mix` is the one that the listener has, and `kbps` is the ceiling for each stem."""
 
 
 class Profile(Method):
@@ -80,7 +82,7 @@ class Profile(Method):
             raise InputError(f"{self.label} is neither on nor off; write exact_mix=true, or leave it out.")
         self._coding(None)
 
-    def estimate(self, song: Material, kbps: float | None) -> Estimate:
+    def estimate(self, song: Material, mix: Signal, kbps: float | None) -> Estimate:
         side, count = io.BytesIO(), len(song.truth.names)
         try:
             report = encode_song(song.exported.stems, song.exported.master, self._coding(kbps and kbps * count), side)
@@ -90,7 +92,7 @@ class Profile(Method):
             ) from None
         reader = song.resources.enter_context(closing(Reader(io.BytesIO(side.getvalue()), "The side information")))
         decoder = block_decoder(reader, self.options.get("filter"))
-        stems = decode_copy(self._heard(song), reader, decoder, Damage(reader, False))
+        stems = decode_copy(mix, reader, decoder, Damage(reader, False))
         return Estimate(song.resources.enter_context(stems), report.size)
 
     def _coding(self, kbps: float | None) -> Coding:
@@ -105,25 +107,29 @@ class Opus(Method):
     def takes_rate(self) -> bool:
         return True
 
+    @property
+    def uses_mix(self) -> bool:
+        return self.name == "opus+mix"
+
     def check(self) -> None:
         super().check()
-        if self.lossy and self.name == "opus":
+        if self.lossy and not self.uses_mix:
             raise InputError("The method opus does not use the mix; give mix= to opus+mix.")
 
-    def estimate(self, song: Material, kbps: float | None) -> Estimate:
+    def estimate(self, song: Material, mix: Signal, kbps: float | None) -> Estimate:
         from isscodec.experiments.sweep.masking import WithRemainder
         from isscodec.experiments.sweep.opus import code_stems
 
         assert kbps is not None
         coded = code_stems(song, kbps)
-        return coded if self.name == "opus" else Estimate(WithRemainder(coded.stems, self._heard(song)), coded.size)
+        return Estimate(WithRemainder(coded.stems, mix), coded.size) if self.uses_mix else coded
 
 
 class Oracle(Method):
-    def estimate(self, song: Material, kbps: float | None) -> Estimate:
+    def estimate(self, song: Material, mix: Signal, kbps: float | None) -> Estimate:
         from isscodec.experiments.sweep.masking import OracleMask
 
-        return Estimate(OracleMask(song.truth, self._heard(song)), None)
+        return Estimate(OracleMask(song.truth, mix), None)
 
 
 class Blind(Method):
@@ -142,7 +148,7 @@ class Blind(Method):
             if known[key].parse(value) is None:
                 raise InputError(f"The method {self.name} cannot take {key}={value}; give {known[key].valid}.")
 
-    def estimate(self, song: Material, kbps: float | None) -> Estimate:
+    def estimate(self, song: Material, mix: Signal, kbps: float | None) -> Estimate:
         kind, settings, truth = blind.method_named(self.name), dict(self.options), None
         if issubclass(kind, HarmonicPercussive):
             truth = _DrumsAndRest(song.truth)
@@ -152,7 +158,7 @@ class Blind(Method):
             settings.setdefault("sources", len(song.truth.names))
         else:
             raise NoEstimate(UNSUITED, "It needs exactly one MIDI file among the stems.")
-        stems = song.resources.enter_context(kind.configured(settings).open(self._heard(song)))
+        stems = song.resources.enter_context(kind.configured(settings).open(mix))
         return Estimate(stems, 0, truth, is_unnamed=truth is None)
 
 
@@ -178,10 +184,17 @@ KINDS: dict[str, type[Method]] = {
 }
 
 
-def parse_methods(texts: Iterable[str]) -> list[Method]:
-    """No text at all, and the word "default", stand for those of DEFAULT."""
-    expanded = [each for text in list(texts) or ["default"] for each in (DEFAULT if text == "default" else [text])]
-    return list({method.label: method for method in map(_parse, expanded)}.values())
+def parse_methods(texts: Iterable[str], *, counts_mix: bool = False) -> list[Method]:
+    """No text at all, and the word "default", stand for the default methods."""
+    default = DEFAULT_AT_TOTAL_RATES if counts_mix else DEFAULT
+    expanded = [each for text in list(texts) or ["default"] for each in (default if text == "default" else [text])]
+    methods = list({method.label: method for method in map(_parse, expanded)}.values())
+    if counts_mix and (lacking := next((each for each in methods if not (each.takes_rate or each.lossy)), None)):
+        raise InputError(
+            f"The method {lacking.name} takes no rate, so a total cannot be divided for it; "
+            f"name its mix, as in {lacking.name}:mix=opus@128."
+        )
+    return methods
 
 
 def _parse(text: str) -> Method:

@@ -11,7 +11,8 @@ import av
 import numpy as np
 
 from isscodec.codec.rate import kbps_of
-from isscodec.dsp.audio import Samples, Signal, Stems
+from isscodec.dsp.audio import Signal
+from isscodec.dsp.channels import StemsAsChannels
 from isscodec.dsp.resample import Resampled
 from isscodec.experiments.evaluation import Stacked
 from isscodec.experiments.sweep.material import UNREACHABLE, Estimate, Material, NoEstimate
@@ -38,7 +39,7 @@ def code_stems(song: Material, kbps: float) -> Estimate:
 
 def _files_within(song: Material, ceiling: float) -> list[bytes]:
     """A variable rate misses its setting by tens of percent, so the setting is searched for."""
-    stems, channels = Resampled(_SideBySide(song.truth), SAMPLERATE), song.truth.channels
+    stems, channels = Resampled(StemsAsChannels(song.truth), SAMPLERATE), song.truth.channels
     aim, most = ceiling * (1 + CLOSE_ENOUGH) / 2, MOST_KBPS_PER_CHANNEL * channels
     best: list[bytes] = []
     tried: dict[float, float] = {}  # the real rate of each setting
@@ -93,14 +94,3 @@ def _open_stream(
     assert isinstance(stream, av.AudioStream)
     stream.layout, stream.format, stream.bit_rate = layout, "flt", round(1000 * kbps)
     return container, stream
-
-
-class _SideBySide(Signal):
-    """Every channel of every stem, for one resampler."""
-
-    def __init__(self, stems: Stems) -> None:
-        self.samplerate, self.frames, self.channels = stems.samplerate, stems.frames, len(stems.names) * stems.channels
-        self._stems = stems
-
-    def _read(self, start: int, stop: int) -> Samples:
-        return np.hstack(list(self._stems.read(start, stop)))

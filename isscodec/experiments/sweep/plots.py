@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import io
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from itertools import cycle, pairwise
+from dataclasses import dataclass, replace
+from itertools import chain, cycle, pairwise
 from typing import Literal
 
 import numpy as np
@@ -20,17 +20,21 @@ from isscodec.experiments.sweep.summary import Point, Summary
 Dashes = Literal["-", "--", "-.", ":"]
 
 PANEL_INCHES = (4.2, 3.2)
+SMALL_PANEL_INCHES = (3.0, 2.6)  # where there is one for each use of the stems
 LEGEND_ROW_INCHES = 0.19
-LEGEND_CHARACTERS_PER_PANEL = 72
+LEGEND_CHARACTERS_PER_INCH = 17
 LEGEND_HANDLE_CHARACTERS = 9
 PNG_DPI = 300
 MOST_TICKS = 9
 BAND_OPACITY = 0.13
 BEST_MOS, MOS_HEADROOM = 5, 0.06  # room for a marker at the top of the scale
 RATE_MARGIN = 1.12  # as a factor, to either side of the curves
-LABELS = {"sdr": "SDR (dB)", "mos": "Predicted MOS (Zimtohrli)"}
+LABELS = {"sdr": "SDR (dB)", "mos": "Predicted MOS (Zimtohrli)", "visqol": "Predicted MOS (ViSQOL)"}
+USE_TITLES = ("A stem alone", "A stem muted", "The faders at rest")  # in the order of opinions.USES
 STYLE = {
     "font.size": 9,
+    "axes.titlesize": 10,
+    "axes.titleweight": "bold",
     "axes.spines.top": False,
     "axes.spines.right": False,
     "figure.constrained_layout.wspace": 0.06,
@@ -66,23 +70,39 @@ LOOKS = {
     "opus+mix": Look("Opus + remainder of the mix", "#E69F00", "v", "--"),
     "oracle": Look("Oracle ratio mask", "#555555", "", ":"),
 }
+TITLES_WITH_MIX = {  # where the rate counts it
+    "hybrid": "isscodec: an Opus mix with side information",
+    "parametric": "An Opus mix with parametric side information",
+    "opus": "One Opus stream for each stem",
+    "opus+mix": "An Opus mix, and an Opus stream for each stem",
+}
 SPARE_COLOURS = ("#CC79A7", "#56B4E9", "#000000", "#882255", "#999933", "#332288", "#44AA99")
 SPARE_MARKERS = "DPX<>p"
 SPARE_DASHES: tuple[Dashes, ...] = ("-.", "--", ":")
 
 
-def draw(summary: Summary, metrics: Sequence[str], formats: Sequence[str]) -> Iterator[bytes]:
-    """One figure, with a panel for each metric, as a file in each format."""
+def draw(summary: Summary, panels: Sequence[Sequence[str]], formats: Sequence[str]) -> Iterator[bytes]:
+    """One figure, as a file in each format. A row of `panels` holds any two metrics, or a model's for each use."""
+    by_use = len(panels[0]) == len(USE_TITLES)
+    width, height = np.multiply(SMALL_PANEL_INCHES if by_use else PANEL_INCHES, (len(panels[0]), len(panels)))
     with style.context(["default", STYLE]):
         looks = _looks(summary)
         widest = max(len(look.title) for look in looks.values()) + LEGEND_HANDLE_CHARACTERS
-        columns = max(len(metrics) * LEGEND_CHARACTERS_PER_PANEL // widest, 1)
+        columns = max(int(width * LEGEND_CHARACTERS_PER_INCH / widest), 1)
         rows = -(-len(looks) // columns)
-        size = PANEL_INCHES[0] * len(metrics), PANEL_INCHES[1] + rows * LEGEND_ROW_INCHES
-        figure = Figure(size, layout="constrained")
-        for axes, metric in zip(figure.subplots(1, len(metrics), squeeze=False)[0], metrics, strict=True):
+        figure = Figure((width, height + rows * LEGEND_ROW_INCHES), layout="constrained")
+        grid = figure.subplots(len(panels), len(panels[0]), squeeze=False, sharey="row" if by_use else False)
+        cells = list(zip(grid.flat, chain(*panels), strict=True))
+        for axes, metric in cells:
             handles = [_draw_method(axes, summary, method, metric, look) for method, look in looks.items()]
-            _dress(axes, summary, metric)
+        for axes, metric in cells:  # only now are the limits of a shared axis known
+            _label_scores(axes, metric)
+            _label_rates(axes, summary)
+        if by_use:
+            for axes, title in zip(grid[0], USE_TITLES, strict=True):
+                axes.set_title(title)
+            for axes in grid[:-1].flat:
+                axes.set_xlabel("")
         figure.legend(handles=handles, loc="outside lower center", ncols=-(-len(looks) // rows), handlelength=2.6)
         for format in formats:
             file = io.BytesIO()
@@ -97,6 +117,8 @@ def _looks(summary: Summary) -> dict[str, Look]:
     for method, curve in summary.curves.items():
         if scored := [point for point in curve if point.songs]:
             looks[method] = LOOKS.get(method) or Look(scored[0].title, *next(spares))
+            if summary.counts_mix and method in TITLES_WITH_MIX:
+                looks[method] = replace(looks[method], title=TITLES_WITH_MIX[method])
     return looks
 
 
@@ -127,17 +149,20 @@ def _coordinates(points: Sequence[Point], metric: str) -> np.ndarray:
     return np.array([[point.mean(quantity) for point in points] for quantity in ("kbps", metric)], float)
 
 
-def _dress(axes: Axes, summary: Summary, metric: str) -> None:
-    axes.set_ylabel(LABELS[metric])
+def _label_scores(axes: Axes, metric: str) -> None:
+    axes.set_ylabel(LABELS.get(metric, ""))  # a remix shares the axis of the stem alone
     axes.yaxis.set_major_locator(MaxNLocator(8, steps=[1, 2, 5, 10]))
     bottom, top = axes.get_ylim()
-    axes.set_ylim((bottom, min(top, BEST_MOS + MOS_HEADROOM)) if metric == "mos" else (min(bottom, 0), top))
+    axes.set_ylim((min(bottom, 0), top) if metric == "sdr" else (bottom, min(top, BEST_MOS + MOS_HEADROOM)))
+
+
+def _label_rates(axes: Axes, summary: Summary) -> None:
     rates = [rate for point in summary.points if (rate := point.mean("kbps"))]
     if not rates:
         axes.set_xticks([])
         return
     axes.set_xscale("log")
-    axes.set_xlabel("Bitrate per stem (kbps)")
+    axes.set_xlabel("Total bitrate (kbps)" if summary.counts_mix else "Bitrate per stem (kbps)")
     low, high = np.log2([min(rates), max(rates)])
     ticks = sorted({point.target_kbps for point in summary.points if point.target_kbps and point.songs})
     if not 1 < len(ticks) <= MOST_TICKS or np.log2(ticks[-1] / ticks[0]) < (high - low) / 2:

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from html import escape
 from importlib.resources import files
 
+from isscodec.experiments.metrics.opinions import AT_REST, MODELS
 from isscodec.experiments.metrics.scores import TITLES
 from isscodec.experiments.sweep import tables
 from isscodec.experiments.sweep.results import FAILED
@@ -24,23 +25,27 @@ METHODS = {
     "opus+mix": "Opus, and each stem's share of what the decoded stems leave of the mix",
     "oracle": "The mix under the ideal ratio mask of the true stems, which no decoder has",
 }
+STEM_RATE = "A rate is the real size of a song's files, over its length and its stems. The mix is not counted."
+TOTAL_RATE = (
+    "A rate is the real size of all that is shipped, over the song's length. A method pays for any mix it uses."
+)
 BLIND = "A blind method, which has no side information"
 
 
-def page(summary: Summary, plot: bytes | None, versions: Mapping[str, str], advice: Sequence[str]) -> Iterator[str]:
-    """The page's text in parts. `plot` is an SVG file, and `advice` says what is missing and why."""
+def page(summary: Summary, plots: Sequence[bytes], versions: Mapping[str, str], advice: Sequence[str]) -> Iterator[str]:
+    """The page's text in parts. `plots` are SVG files, and `advice` says what is missing and why."""
     style = files(__package__).joinpath("report.css").read_text(encoding="utf-8")
     yield f'<!doctype html>\n<html lang="en">\n<meta charset="utf-8">\n<title>{TITLE}</title>\n'
     yield '<meta name="viewport" content="width=device-width, initial-scale=1">\n'
     yield f'<meta http-equiv="Content-Security-Policy" content="{POLICY}">\n'
     yield f"<style>\n{style}</style>\n<h1>{TITLE}</h1>\n"
     songs = f"{len(summary.songs)} song{'s' * (len(summary.songs) != 1)}"
-    yield _paragraph(f"Measured on {songs}. A rate is the real size of a song's files, over its length and its stems.")
+    yield _paragraph(f"Measured on {songs}. {TOTAL_RATE if summary.counts_mix else STEM_RATE}")
     if failed := dict.fromkeys(song for song, status, _ in summary.remarks if status == FAILED):
         advice = [f"Trials failed on {listing(failed)}; the remarks below say why.", *advice]
     yield from (f'<p class="notice">{escape(text)}</p>\n' for text in advice)
-    if plot:
-        yield _figure(summary, plot)
+    if plots:
+        yield _figure(summary, plots)
     if summary.songs:
         yield from _results(summary)
     if summary.remarks:
@@ -54,19 +59,25 @@ def page(summary: Summary, plot: bytes | None, versions: Mapping[str, str], advi
     )
 
 
-def _figure(summary: Summary, plot: bytes) -> str:
+def _figure(summary: Summary, plots: Sequence[bytes]) -> str:
     caption = "Means over stems, then over songs. Bands are one standard error over songs."
     if any(point.songs and not summary.is_complete(point) for point in summary.points):
         caption += " A hollow marker is a mean over only the songs that reached that rate."
-    if summary.has("mos"):
-        caption += " MOS is a model's prediction for each stem heard alone, and no listening test."
-    source = f"data:image/svg+xml;base64,{base64.b64encode(plot).decode()}"
-    image = f'<img alt="{TITLE}, as in the table of means" src="{source}">'
-    return f"<figure>{image}\n<figcaption>{caption}</figcaption></figure>\n"
+    if any(map(summary.has, MODELS)):
+        caption += (
+            " Opinion scores are predictions by models, and no listening test."
+            " They are for a stem heard alone, unless they name a remix."
+        )
+    sources = (f"data:image/svg+xml;base64,{base64.b64encode(plot).decode()}" for plot in plots)
+    images = "".join(f'<img alt="{TITLE}, as in the table of means" src="{source}">' for source in sources)
+    return f"<figure>{images}\n<figcaption>{caption}</figcaption></figure>\n"
 
 
 def _results(summary: Summary) -> Iterator[str]:
-    units = "Rates are kbps for each stem, and the target is a ceiling. MOS runs from 1 to 5; the other scores are dB."
+    units = (
+        f"Rates are kbps {'in all' if summary.counts_mix else 'for each stem'}, and the target is a ceiling. "
+        "MOS (by Zimtohrli) and ViSQOL run from 1 to 5; the other scores are dB."
+    )
     yield from _section("Means", units, tables.means(summary))
     differences = tables.differences(summary)
     meaning = (
@@ -78,6 +89,8 @@ def _results(summary: Summary) -> Iterator[str]:
     yield "<h2>Stems and songs</h2>\n"
     for metric in tables.headline_metrics(summary):
         for what, tabulate in (("stem", tables.by_stem), ("song", tables.by_song)):
+            if what == "stem" and metric.endswith(AT_REST):
+                continue  # it is the same for all the stems of a song
             yield f"<details><summary>{TITLES[metric]} for each {what}</summary>\n"
             yield from _table(tabulate(summary, metric))
             yield "</details>\n"

@@ -16,6 +16,7 @@ from isscodec.experiments.dataset import find_songs
 from isscodec.experiments.jobs.job import Outcome
 from isscodec.experiments.jobs.ledger import Ledger
 from isscodec.experiments.jobs.running import Tally, Workers, run_jobs
+from isscodec.experiments.metrics.opinions import MODELS, USES, Opinions
 from isscodec.experiments.sweep import report, tables
 from isscodec.experiments.sweep.methods import parse_methods
 from isscodec.experiments.sweep.results import Row, read_rows, write_rows
@@ -25,7 +26,11 @@ from isscodec.experiments.sweep.versions import versions
 from isscodec.media.outputs import check_output, output_file, output_files
 
 RESULTS, VERSIONS, REPORT = "results.csv", "versions.json", "report.html"
-FIGURES = {"quality": ("sdr", "mos"), "sdr": ("sdr",), "mos": ("mos",)}
+FIGURES: dict[str, list[list[str]]] = {  # rows of panels; a row is drawn if all its scores were measured
+    "listening": [[model + use for use in USES] for model in MODELS],
+    "quality": [["sdr", "mos"]],
+    **{metric: [[metric]] for metric in ("sdr", *MODELS)},
+}
 PLOT_FORMATS = ("svg", "png")
 PLOTS = tuple(f"{name}.{format}" for name in FIGURES for format in PLOT_FORMATS)
 
@@ -35,26 +40,26 @@ log = logging.getLogger(__name__)
 @dataclass(frozen=True)
 class Plan:
     methods: Sequence[str]  # as a user writes them
-    rates: Sequence[float]  # kbps for each stem
-    mos: bool = True
+    rates: Sequence[float]  # in kbps: for each stem, or for everything that is shipped if the plan `counts_mix`
+    opinions: Opinions
+    counts_mix: bool = False
 
 
 def sweep(
     dataset: Path, output: Path, plan: Plan, workers: Workers, *, force: bool = False, progress: Progress | None = None
 ) -> tuple[Summary, Tally]:
-    methods, rates, mos = parse_methods(plan.methods), sorted(set(map(float, plan.rates))), plan.mos
+    methods, rates = parse_methods(plan.methods, counts_mix=plan.counts_mix), sorted(set(map(float, plan.rates)))
     songs = find_songs(dataset)
     ledger = _ledger(output, (RESULTS, VERSIONS, REPORT, *PLOTS), force)
-    if mos and not extras.MOS.is_installed:
-        log.warning(extras.MOS.advice)
-        mos = False
     conditions = [(method, rate) for method in methods for rate in (rates if method.takes_rate else [None])]
-    trials = [Trial(song, method, rate, mos) for song in songs for method, rate in conditions]
+    trials = [
+        Trial(song, method, rate, plan.counts_mix, plan.opinions) for song in songs for method, rate in conditions
+    ]
     with ledger.held():
         tally = run_jobs(trials, ledger, workers, progress)
         with output_files([output / RESULTS, output / VERSIONS], force=True) as (table, about):
             write_rows(table, _rows(trials, ledger, tally))
-            about.write_text(json.dumps(versions(mos=mos), indent=2) + "\n", encoding="utf-8")
+            about.write_text(json.dumps(versions(plan.opinions.models), indent=2) + "\n", encoding="utf-8")
         return _present(output), tally
 
 
@@ -95,9 +100,11 @@ def _present(output: Path) -> Summary:
         else:  # it would show other results than the table
             (output / name).unlink(missing_ok=True)
     with output_file(output / REPORT, force=True) as draft, draft.open("w", encoding="utf-8") as file:
-        file.writelines(
-            report.page(summary, plots.get("quality.svg") or plots.get("sdr.svg"), _versions(output), advice)
-        )
+        shown = [
+            plots.get("listening.svg") or plots.get("visqol.svg"),
+            plots.get("quality.svg") or plots.get("sdr.svg"),
+        ]
+        file.writelines(report.page(summary, list(filter(None, shown)), _versions(output), advice))
     return summary
 
 
@@ -107,9 +114,9 @@ def _plots(summary: Summary) -> dict[str, bytes]:
     measured = set(tables.headline_metrics(summary))
     return {
         f"{name}.{format}": data
-        for name, metrics in FIGURES.items()
-        if measured.issuperset(metrics)
-        for format, data in zip(PLOT_FORMATS, draw(summary, metrics, PLOT_FORMATS), strict=True)
+        for name, rows in FIGURES.items()
+        if (panels := list(filter(measured.issuperset, rows)))
+        for format, data in zip(PLOT_FORMATS, draw(summary, panels, PLOT_FORMATS), strict=True)
     }
 
 

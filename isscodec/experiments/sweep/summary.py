@@ -10,6 +10,7 @@ from dataclasses import astuple, dataclass, field
 from statistics import fmean, stdev
 
 from isscodec.blind.hpss.base import NAMES
+from isscodec.errors import InputError
 from isscodec.experiments.metrics.scores import METRICS, SCORED, SILENT
 from isscodec.experiments.sweep.results import SATURATED, Row
 
@@ -69,6 +70,7 @@ class Summary:
     curves: dict[str, list[Point]]  # for each method, by rising rate
     songs: list[str]  # those with any score
     remarks: dict[tuple[str, str, str], dict[str, None]]  # for a song, status and note: the stems or trials concerned
+    counts_mix: bool = False  # whether the rates are totals
 
     @classmethod
     def of(cls, rows: Iterable[Row]) -> Summary:
@@ -76,6 +78,9 @@ class Summary:
         songs: dict[str, str] = {}
         summary = cls({}, [], defaultdict(dict))
         for row in rows:
+            if points and row.counts_mix != summary.counts_mix:
+                raise InputError("The results hold both total rates and rates for each stem; keep one kind of row.")
+            summary.counts_mix = row.counts_mix
             if (key := (row.method, row.target_kbps)) not in points:
                 points[key] = Point(*key)
                 summary.curves.setdefault(row.method, []).append(points[key])

@@ -6,16 +6,17 @@ import math
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from itertools import groupby
 
-from isscodec.experiments.metrics.scores import METRICS, TITLES
+from isscodec.experiments.metrics.scores import METRICS, RATIOS, TITLES
 from isscodec.experiments.sweep import bjontegaard
 from isscodec.experiments.sweep.bjontegaard import Difference
 from isscodec.experiments.sweep.summary import Means, Point, Summary
 from isscodec.media.names import listing
 
 ANCHORS = ("opus", "opus+mix")
-HEADLINE_METRICS = ("sdr", "mos")
+HEADLINE_METRICS = ("sdr", *(metric for metric in METRICS if metric not in RATIOS))
 MOST_STEM_COLUMNS = 10
 NOTHING = "–"
 
@@ -28,7 +29,7 @@ class Table:
 
 
 def number(value: float | None, metric: str = "sdr", sign: str = "") -> str:
-    return NOTHING if value is None else f"{value:{sign}.{2 if metric == 'mos' else 1}f}"
+    return NOTHING if value is None else f"{value:{sign}.{1 if metric in RATIOS else 2}f}"
 
 
 def headline_metrics(summary: Summary) -> list[str]:
@@ -36,7 +37,10 @@ def headline_metrics(summary: Summary) -> list[str]:
 
 
 def means(summary: Summary) -> Table:
-    metrics = list(filter(summary.has, METRICS))
+    """With all the ratios, unless several opinion scores need the room."""
+    metrics = headline_metrics(summary)
+    if len(metrics) <= 2:
+        metrics = list(filter(summary.has, METRICS))
     rows = [
         [
             *_key(point),
@@ -60,18 +64,16 @@ def differences(summary: Summary) -> Table:
             return "no overlap"
         return wording(found.mean) + (f" ({found.songs} of {len(summary.songs)})" * (found.songs < len(summary.songs)))
 
-    for place, anchor in enumerate(anchors):
-        for method in [method for method in curves if method not in anchors[: place + 1]]:
-            row = [anchor, method]
+    for index, anchor in enumerate(anchors):
+        for method in [method for method in curves if method not in anchors[: index + 1]]:
             for metric in metrics:
                 pair = curves[method], curves[anchor], metric
                 rate = bjontegaard.over_songs(bjontegaard.log_rate_difference, *pair)
                 quality = bjontegaard.over_songs(bjontegaard.quality_difference, *pair)
-                row.append(cell(rate, lambda log: f"{math.expm1(log):+.0%}"))
-                row.append(cell(quality, lambda gain, metric=metric: number(gain, metric, "+")))  # type: ignore[misc]
-            rows.append(row)
-    heads = [head for each in metrics for head in (f"Rate at equal {TITLES[each]}", f"{TITLES[each]} at equal rate")]
-    return Table(["Against", "Method", *heads], rows, text_columns=2)
+                saving = cell(rate, lambda log: f"{math.expm1(log):+.0%}")
+                gain = cell(quality, partial(number, metric=metric, sign="+"))
+                rows.append([f"{method} against {anchor}", TITLES[metric], saving, gain])
+    return Table(["Curves", "Score", "Rate at equal score", "Score at equal rate"], rows, text_columns=2)
 
 
 def by_stem(summary: Summary, metric: str) -> Table:
@@ -87,9 +89,9 @@ def by_stem(summary: Summary, metric: str) -> Table:
 def by_song(summary: Summary, metric: str) -> Table:
     points = _scored(summary)
     heads = [
-        f"{'' if place else method}\n{_key(point)[1]}"
+        f"{'' if index else method}\n{_key(point)[1]}"
         for method, curve in groupby(points, lambda point: point.method)
-        for place, point in enumerate(curve)
+        for index, point in enumerate(curve)
     ]
     rows = [[song, *(_mean(point.songs.get(song), metric) for point in points)] for song in summary.songs]
     return Table(["Song", *heads], rows)

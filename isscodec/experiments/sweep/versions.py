@@ -9,23 +9,28 @@ from importlib import metadata
 from pathlib import Path
 
 import isscodec
+from isscodec.experiments import extras
 
 LIBRARIES = ("isscodec", "numpy", "scipy", "numba", "soundfile", "soxr", "av")
 SOURCE_SUFFIXES = (".py", ".json")
 
 
-def versions(*, mos: bool) -> dict[str, str]:
+def versions(models: tuple[str, ...]) -> dict[str, str]:
     import av
 
-    libraries = {name: metadata.version(name) for name in (*LIBRARIES, *["zimtohrli"] * mos)}
+    libraries = {name: metadata.version(name) for name in (*LIBRARIES, *_libraries_of(models))}
     system = f"{platform.system()} on {platform.machine()}"
     return {**libraries, "FFmpeg": av.ffmpeg_version_info, "Python": platform.python_version(), "System": system}
 
 
 @cache
-def deciding_versions(mos: bool) -> dict[str, str]:
+def deciding_versions(models: tuple[str, ...]) -> dict[str, str]:
     """Of the libraries whose upgrade may change a result by more than rounding. PyAV brings the Opus encoder."""
-    return {name: metadata.version(name) for name in ("isscodec", "av", *["zimtohrli"] * mos)}
+    return {name: metadata.version(name) for name in ("isscodec", "av", *_libraries_of(models))}
+
+
+def _libraries_of(models: tuple[str, ...]) -> list[str]:
+    return [extras.MODELS[model].library for model in models]
 
 
 @cache
