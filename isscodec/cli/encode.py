@@ -9,7 +9,8 @@ import click
 
 import isscodec
 from isscodec.cli import options
-from isscodec.cli.terminal import progress_bar, show, show_table, size_and_rate
+from isscodec.cli.encode_report import show_report
+from isscodec.cli.terminal import progress_bar
 
 
 @click.command("encode")
@@ -26,8 +27,4 @@ def command(stems: tuple[Path, ...], output: Path, **settings: Any) -> None:
     """
     with progress_bar("Encoding") as progress:
         report = isscodec.encode_file(stems, output, progress=progress, **settings)
-    show(report.fit)
-    show(f"Wrote {output}: {size_and_rate(report.size, report.kbps, len(report.estimated_sdr))}.")
-    show(f"Estimated SDR in the {report.profile} profile:")
-    sdrs = report.estimated_sdr.items()
-    show_table([(name, "silent" if sdr is None else f"{sdr:5.1f} dB") for name, sdr in sdrs], indent="  ")
+    show_report(output, report)
