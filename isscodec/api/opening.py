@@ -8,17 +8,17 @@ from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 from typing import Literal, TypedDict
 
-from isscodec.api.arrays import AnyPath, Audio, is_path, open_signal
+from isscodec.api.arrays import Audio, is_path, open_signal
 from isscodec.api.side import Side, describe, find_side, open_side
 from isscodec.api.song import Origin, Song
 from isscodec.blind import method_named, open_separation
 from isscodec.codec.damage import Damage
 from isscodec.codec.decoder import block_decoder, decode_copy
 from isscodec.dsp.audio import Progress
-from isscodec.errors import InputError, SideInfoError
+from isscodec.errors import SideInfoError
+from isscodec.media.outputs import AnyPath
 
 NO_FALLBACK = "none"
-FILTERS = ("pcmv", "wiener")
 
 log = logging.getLogger(__name__)
 
@@ -111,8 +111,10 @@ def open_separated(
 
 def _check_options(filter: str | None, fallback: str | None) -> None:
     """A misspelt option is refused even if this song has no use for it."""
-    if filter not in (None, *FILTERS):
-        raise InputError(f"There is no filter {filter!r}; choose {' or '.join(FILTERS)}.")
+    if filter is not None:
+        from isscodec.parametric.filters import named_filter
+
+        named_filter(filter)
     if fallback is not None and fallback != NO_FALLBACK:
         method_named(fallback)
 

@@ -12,17 +12,17 @@ from numbers import Real
 from pathlib import Path
 from typing import Literal, Self
 
-from isscodec.api.arrays import AnyPath
 from isscodec.api.side import Info
 from isscodec.clock import clock
 from isscodec.codec.damage import Damage, TimeSpan
+from isscodec.codec.locate import Change, CopyStems
 from isscodec.codec.remix import Names, Remix, indices_of
 from isscodec.codec.spans import Excerpt, StemExcerpt, piece_frames, read_whole
 from isscodec.dsp.audio import Progress, Samples, Signal, Stems
 from isscodec.errors import InputError, OutputError
 from isscodec.media import export, stem_file
 from isscodec.media.names import file_names
-from isscodec.media.outputs import output_file, output_files
+from isscodec.media.outputs import AnyPath, output_file, output_files
 from isscodec.media.stem_folder import AUDIO_SUFFIXES
 from isscodec.media.tags import tags_of
 
@@ -146,7 +146,9 @@ class Song:
     def stems(self, start: int = 0, stop: int | None = None, *, only: Names = ()) -> dict[str, Samples]:
         """A span of each stem, or of those named by `only`."""
         excerpt = self._stem_excerpt(start, stop, only)
-        return dict(zip(excerpt.names, read_whole(excerpt), strict=True))
+        stems = read_whole(excerpt)
+        self._warn_of_changes(start, stop)
+        return dict(zip(excerpt.names, stems, strict=True))
 
     def remix(
         self,
@@ -164,7 +166,10 @@ class Song:
         from -1 (left) to 1 (right). Muting every stem gives silence.
         """
         remix = Remix(self._mix, self._stems, gains_db, mute, solo, pan)
-        return read_whole(Excerpt(remix, *self._bounds(start, stop)))
+        samples = read_whole(Excerpt(remix, *self._bounds(start, stop)))
+        if remix.uses_stems:
+            self._warn_of_changes(start, stop)
+        return samples
 
     def save_stems(
         self,
@@ -188,10 +193,12 @@ class Song:
             mix = Excerpt(self._mix, *self._bounds(start, stop))
             with output_file(output, force=force, inputs=self._origin.files) as draft:
                 stem_file.write_stem_file(mix, stems, draft, tags_from=self._origin.mix_file, progress=progress)
+            self._warn_of_changes(start, stop)
             return [Path(output)]
         paths = [Path(output, name) for name in file_names(stems.names, f".{format}")]
         with output_files(paths, force=force, inputs=self._origin.files) as drafts:
             export.write_stems(stems, drafts, step=step, progress=progress)
+        self._warn_of_changes(start, stop)
         return paths
 
     def save_remix(
@@ -212,13 +219,16 @@ class Song:
 
         `audio_kbps` is the bitrate of a lossy format.
         """
-        remix = Excerpt(Remix(self._mix, self._stems, gains_db, mute, solo, pan), *self._bounds(start, stop))
+        remix = Remix(self._mix, self._stems, gains_db, mute, solo, pan)
+        excerpt = Excerpt(remix, *self._bounds(start, stop))
         export.check_format(output)
         check_audio_rate(output, audio_kbps)
         self._check_span(start, stop)
         with output_file(output, force=force, inputs=self._origin.files) as draft:
             tagged, step = self._origin.mix_file, piece_frames(self._stems)
-            export.write_audio(remix, draft, tags_from=tagged, kbps=audio_kbps, step=step, progress=progress)
+            export.write_audio(excerpt, draft, tags_from=tagged, kbps=audio_kbps, step=step, progress=progress)
+        if remix.uses_stems:
+            self._warn_of_changes(start, stop)
 
     def damaged(self, start: int = 0, stop: int | None = None) -> list[TimeSpan]:
         """The times, from and to in seconds, for which the side information of this span is lost.
@@ -229,6 +239,19 @@ class Song:
         if (damage := self._origin.damage) is None:
             return []
         return damage.times(first / self.samplerate, last / self.samplerate)
+
+    def changes(self, start: int = 0, stop: int | None = None) -> list[Change]:
+        """Where in this span the mix is not the one that was encoded, and the likely causes, in order of time.
+
+        This reads the span of the mix, and decodes no stem. Reading stems logs a warning of each change.
+        """
+        first, last = self._bounds(start, stop)
+        return self._stems.changes(first, last) if isinstance(self._stems, CopyStems) else []
+
+    def _warn_of_changes(self, start: int, stop: int | None) -> None:
+        """This comes after the stems are read. They have compared the span by then, so the mix is read only once."""
+        if isinstance(self._stems, CopyStems):
+            self._stems.warn(*self._bounds(start, stop))
 
     def _stem_excerpt(self, start: int, stop: int | None, only: Names) -> StemExcerpt:
         chosen = list(dict.fromkeys(indices_of(only, self.names)))

@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 import logging
+from contextlib import suppress
+from functools import partial
 
 import numpy as np
 
 from isscodec.codec.block_cache import BlockCache
-from isscodec.codec.damage import Damage
-from isscodec.codec.locate import stems_of_copy
+from isscodec.codec.damage import Damage, Stretch
+from isscodec.codec.locate import CopyStems, stems_of_copy
 from isscodec.codec.profiles import load_profile, options_of
-from isscodec.container.profile import BlockDecoder
+from isscodec.container.profile import BlockDecoder, StatesPowers, TilePowers
 from isscodec.container.reader import Reader
 from isscodec.dsp.audio import Samples, Signal, Stems
 from isscodec.dsp.threads import thread_count
@@ -39,14 +41,25 @@ def block_decoder(reader: Reader, filter: str | None = None) -> BlockDecoder:
         raise SideInfoError(f"{reader.label}: {error}") from error
 
 
-def decode_copy(copy: Signal, reader: Reader, decoder: BlockDecoder, damage: Damage) -> Stems:
+def decode_copy(copy: Signal, reader: Reader, decoder: BlockDecoder, damage: Damage) -> CopyStems:
     """The stems of the listener's copy of the master, with the copy's timing, rate, channels and level."""
     header = reader.header
-    stems = stems_of_copy(
-        copy, header.fingerprint, header.shape, lambda mix: DecodedStems(mix, reader, decoder, damage)
-    )
-    damage.offset = getattr(stems, "offset", 0.0)
+    decode = partial(DecodedStems, reader=reader, decoder=decoder, damage=damage)
+    stated = partial(_stated_powers, reader, decoder)
+    stems = stems_of_copy(copy, header.fingerprint, header.shape, decode, header.witness, stated)
+    damage.stretches = [
+        Stretch(*(frames / copy.samplerate for frames in (section.start, section.stop, section.alignment.offset)))
+        for section in stems.layout.sections
+    ]
     return stems
+
+
+def _stated_powers(reader: Reader, decoder: BlockDecoder, number: int) -> TilePowers | None:
+    """A damaged block states nothing here, and is reported when it is decoded."""
+    if isinstance(decoder, StatesPowers) and (payload := reader.payload(number)) is not None:
+        with suppress(SideInfoError):
+            return decoder.stated_powers(number, payload)
+    return None
 
 
 class DecodedStems(Stems):

@@ -52,10 +52,11 @@ class Remix(Signal):
             gains[[index not in soloed for index in range(len(gains))]] = 0
         self._starts_from_mix = not soloed and gains.any()
         self._weights = (gains - 1 if self._starts_from_mix else gains).astype(np.float32)  # (stems, channels)
+        self.uses_stems = bool(self._weights.any())
 
     def _read(self, start: int, stop: int) -> Samples:
         remix = self._mix.read(start, stop) if self._starts_from_mix else self._silence(stop - start)
-        if not self._weights.any():
+        if not self.uses_stems:
             return remix
         for stem, weights in zip(self._stems.read(start, stop), self._weights, strict=True):
             if weights.any():

@@ -12,7 +12,7 @@ The stems given to `encoder` sum to the mix. `decoder` raises SideInfoError for 
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Protocol
+from typing import NamedTuple, Protocol, runtime_checkable
 
 from isscodec.dsp.audio import Samples
 
@@ -42,7 +42,27 @@ class BlockDecoder(Protocol):
         `mix` is (margin + block_frames + margin, channels), and the result is (stems, the same, channels).
         A payload of None stands for a lost block, whose mix is shared equally. Any payload gives finite
         samples or a SideInfoError. Several threads may call this at once.
+
+        A mix that is twice as loud gives stems that are twice as loud, apart from a residual that does not depend
+        on the mix. That is how a changed copy is decoded without the residual.
         """
 
     def describe(self) -> dict[str, object]:
         """The settings as plain values, for `isscodec info`."""
+
+
+class TilePowers(NamedTuple):
+    """What a block's levels say of the mix. Each array is (tiles, 2)."""
+
+    frames: Samples  # from and to, counted from the block's start
+    bands: Samples  # from and to, as shares of half the sample rate
+    powers: Samples  # of the left and the right channel, as the variance of white noise that is as dense
+    absolute: bool  # false if the powers are right only up to a factor for the whole block
+
+
+@runtime_checkable
+class StatesPowers(Protocol):
+    """A BlockDecoder whose levels can check a copy. That is needed only for a file with no witness."""
+
+    def stated_powers(self, number: int, payload: bytes) -> TilePowers | None:
+        """None if the block has no levels. It may raise SideInfoError, as `decode` may."""

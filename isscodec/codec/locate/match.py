@@ -1,10 +1,11 @@
-"""The close look: a candidate's delay to a fraction of a sample, and how well each landmark agrees there."""
+"""The fine search: a candidate's delay to a fraction of a sample, and how well each landmark agrees there."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from statistics import median
 
 import numpy as np
 
@@ -43,6 +44,10 @@ class Match:
     @property
     def agreeing(self) -> list[Sighting]:
         return [sighting for sighting in self.sightings if sighting.agrees]
+
+    @property
+    def gain(self) -> float:
+        return median(sighting.gain for sighting in self.agreeing)
 
     @property
     def evidence_db(self) -> float:

@@ -15,7 +15,7 @@ from isscodec.dsp.audio import Signal
 
 STEP_WIDTHS = 0.75  # the longest step between delays, in widths of the trace's kernel
 PIECE_FRAMES = 1 << 18  # of the copy, filtered at a time
-CHANCE = 4.5  # standard deviations that unrelated audio seldom passes; one landmark in place gives about 5.3
+CHANCE = 4.5  # standard deviations that unrelated audio seldom passes; one landmark at the right delay gives about 5.3
 RIVAL = 0.7  # a peak with this share of the highest one's votes is worth a closer look
 PEAK_SECONDS = 0.002  # delays this near to a peak belong to it
 MOST_CANDIDATES = 8

@@ -8,11 +8,11 @@ from hypothesis import strategies as st
 
 from isscodec.codec.locate import fingerprint
 from isscodec.codec.locate.landmarks import Fingerprint
-from isscodec.codec.locate.placement import place
 from isscodec.codec.locate.trace import Trace
 from isscodec.container.profile import Shape
 from isscodec.dsp.audio import ArraySignal, Signal
 from isscodec.errors import SideInfoError, WrongMixError
+from tests.codec.locate.test_copies import aligned
 from tests.codec.studio import RATE, tracks
 
 MIX = ArraySignal(tracks(1).sum(0), RATE)
@@ -79,7 +79,7 @@ def test_parsing_inverts_packing():
 )
 def test_bytes_of_the_wrong_length_order_or_range_are_refused(change):
     with pytest.raises(SideInfoError):
-        place(MIX, change(fingerprint(MIX)), SHAPE)
+        aligned(MIX, change(fingerprint(MIX)), SHAPE)
 
 
 @pytest.mark.filterwarnings("error")
@@ -87,7 +87,7 @@ def test_bytes_of_the_wrong_length_order_or_range_are_refused(change):
 def test_any_landmarks_are_placed_or_refused(landmarks):
     fields = [(side << 31 | start).to_bytes(4) + rest for start, side, rest in sorted(landmarks)]
     with contextlib.suppress(SideInfoError, WrongMixError):
-        placement = place(MIX, bytes(4) + b"".join(fields), SHAPE)
+        placement = aligned(MIX, bytes(4) + b"".join(fields), SHAPE)
         assert abs(placement.offset) < 11 * RATE and 1e-6 < abs(placement.gain) < 1e6
 
 
@@ -97,4 +97,4 @@ def test_a_level_that_would_overflow_the_decoder_is_refused(level):
     for at in range(8, len(data), 30):
         data[at : at + 2] = level
     with pytest.raises(WrongMixError):
-        place(MIX, bytes(data), SHAPE)
+        aligned(MIX, bytes(data), SHAPE)
