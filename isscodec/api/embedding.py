@@ -5,14 +5,14 @@ from __future__ import annotations
 from contextlib import closing
 from pathlib import Path
 
-from isscodec.api.arrays import AnyPath, is_path
+from isscodec.api.arrays import is_path
 from isscodec.api.side import Side, open_side
 from isscodec.codec.damage import Damage, damage_clause, time_spans
 from isscodec.codec.decoder import block_decoder, decode_copy
 from isscodec.errors import SideInfoError
 from isscodec.media import carriers
 from isscodec.media.audio_file import open_audio
-from isscodec.media.outputs import output_file
+from isscodec.media.outputs import AnyPath, output_file
 
 
 def embed(mix: AnyPath, side: Side, output: AnyPath, *, force: bool = False) -> None:
@@ -30,5 +30,6 @@ def embed(mix: AnyPath, side: Side, output: AnyPath, *, force: bool = False) -> 
         flaw, lost = reader.flaw(), time_spans(reader.lost_blocks(), reader.header.shape)
         if flaw or lost:
             raise SideInfoError(f"{reader.label} {damage_clause(flaw, lost)}; get a new copy.")
-        decode_copy(copy, reader, block_decoder(reader), Damage(reader, conceal=False)).close()  # refuses another song
-        carriers.embed(Path(mix), reader.whole(), draft)
+        damage = Damage(reader, conceal=False)
+        decode_copy(copy, reader, block_decoder(reader), damage).close()  # refuses another song
+        carriers.embed(Path(mix), reader.whole(), draft, origin=damage.offset)

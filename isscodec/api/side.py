@@ -3,23 +3,27 @@
 from __future__ import annotations
 
 import io
+import logging
+from collections.abc import Sequence
 from contextlib import closing
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import BinaryIO, NamedTuple, TypeAlias
+from typing import BinaryIO, NamedTuple, TypeAlias, cast
 
-from isscodec.api.arrays import AnyPath, is_path
+from isscodec.api.arrays import is_path
 from isscodec.codec.damage import TimeSpan, damage_clause, time_spans
 from isscodec.codec.decoder import block_decoder
 from isscodec.codec.rate import kbps_of
 from isscodec.container.profile import BlockDecoder
 from isscodec.container.reader import Reader
-from isscodec.container.schema import VERSION
 from isscodec.errors import InputError, SideInfoError
 from isscodec.media import carriers
 from isscodec.media.formats.detect import format_of, open_input
 from isscodec.media.names import folded
+from isscodec.media.outputs import AnyPath
 from isscodec.media.stem_folder import SUM_ENDING
+
+log = logging.getLogger(__name__)
 
 SUFFIX = ".iss"
 
@@ -69,7 +73,7 @@ def describe(reader: Reader, decoder: BlockDecoder) -> Info:
     header, shape = reader.header, reader.header.shape
     return Info(
         source=reader.label,
-        version=VERSION,
+        version=header.version,
         profile=header.profile,
         names=header.names,
         samplerate=shape.samplerate,
@@ -92,30 +96,63 @@ def open_side(side: Side) -> Found:
     path = Path(side)
     if not _is_audio(path):
         return _read(open_input(path), str(path), path)
-    if found := _inside(path):
+    if found := _best(_inside(path)):
         return found
     raise SideInfoError(f"{path} is audio with no side information inside; name the song's .iss file.")
 
 
 def find_side(mix: Path) -> Found | None:
-    """The side information inside the mix, or else in the .iss file of the same name."""
-    if found := _inside(mix):
-        return found
-    names = [mix.stem]
-    if folded(mix.stem).endswith(SUM_ENDING):  # the sum of the stems, which the encoder saved
-        names.append(mix.stem[: -len(SUM_ENDING)])
-    beside = (mix.with_name(name + suffix) for name in names for suffix in (SUFFIX, SUFFIX.upper()))
-    path = next((path for path in beside if path.is_file()), None)
-    return _read(open_input(path), str(path), path) if path else None
+    """The side information inside the mix or, if there is none or only a remnant, in the .iss file of its name."""
+    inside = _inside(mix)
+    found = _best([*inside, *_beside(mix)])
+    if inside and found and found.path != mix:
+        log.warning("The side information inside %s cannot be read whole, so %s is used.", mix, found.path)
+    return found
 
 
 def _is_audio(path: Path) -> bool:
     return format_of(path) != "other"
 
 
-def _inside(path: Path) -> Found | None:
-    side = carriers.extract(path)
-    return None if side is None else _read(io.BytesIO(side), f"The side information in {path}", path)
+def _inside(path: Path) -> list[Found | SideInfoError]:
+    try:
+        return [_try(file, f"The side information in {path}", path) for file in carriers.open_inside(path)]
+    except SideInfoError as error:
+        return [error]
+
+
+def _beside(mix: Path) -> list[Found | SideInfoError]:
+    names = [mix.stem]
+    if folded(mix.stem).endswith(SUM_ENDING):  # the sum of the stems, which the encoder saved
+        names.append(mix.stem[: -len(SUM_ENDING)])
+    beside = (mix.with_name(name + suffix) for name in names for suffix in (SUFFIX, SUFFIX.upper()))
+    path = next((path for path in beside if path.is_file()), None)
+    return [_try(open_input(path), str(path), path)] if path else []
+
+
+def _best(candidates: Sequence[Found | SideInfoError]) -> Found | None:
+    """The first that is intact, or else the first that opens. Only where there is a choice is every block read."""
+    if not (readable := [found for found in candidates if isinstance(found, Found)]):
+        if candidates:
+            raise cast(SideInfoError, candidates[0])
+        return None
+    best = next(filter(_is_intact, readable), readable[0]) if len(readable) > 1 else readable[0]
+    for found in readable:
+        if found is not best:
+            found.reader.close()
+    return best
+
+
+def _is_intact(found: Found) -> bool:
+    reader = found.reader
+    return not reader.flaw() and all(reader.payload(number) is not None for number in range(reader.header.shape.blocks))
+
+
+def _try(file: BinaryIO, label: str, path: Path) -> Found | SideInfoError:
+    try:
+        return _read(file, label, path)
+    except SideInfoError as error:
+        return error
 
 
 def _read(file: BinaryIO, label: str, path: Path) -> Found:

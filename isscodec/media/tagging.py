@@ -19,13 +19,12 @@ import mutagen
 from mutagen import flac, id3, mp4, oggopus
 
 from isscodec.media.formats import flac as flac_blocks
-from isscodec.media.formats import ogg, opus
+from isscodec.media.formats import mp4 as mp4_boxes
 from isscodec.media.formats.detect import Format, copy_bytes, file_size, id3_size, read_at
 from isscodec.media.tag_fields import FIELDS, FROM_ID3, FROM_MP4, Picture, Tags, UnreadableTagsError, is_stale
 
 ID3_OWNER = "isscodec"
 MP4_KEY = "----:org.isscodec:isscodec"
-OGG_KEY = "ISSCODEC"
 
 _ITUNES_PREFIX = "----:com.apple.iTunes:"
 _OGG_PICTURE = "METADATA_BLOCK_PICTURE"
@@ -55,20 +54,18 @@ def _parsing() -> Iterator[None]:
 
 
 def read_segments(file: BinaryIO, kind: Format) -> list[bytes]:
-    """The segments of side information in an MP3, M4A or Opus file, in any order."""
+    """The segments of side information in an MP3 or M4A file, in any order."""
     with _parsing():
         if kind == "mp3":
             return [frame.data for frame in _first_id3(file).getall("PRIV") if frame.owner == ID3_OWNER]
         file.seek(0)
-        if kind == "m4a":
-            return [bytes(value) for value in mp4.MP4(file).get(MP4_KEY, [])]
-        return [_from_base64(value) for value in oggopus.OggOpus(file).get(OGG_KEY, [])]
+        return [bytes(value) for value in mp4.MP4(file).get(MP4_KEY, [])]
 
 
 def copy_with_segments(source: BinaryIO, target: BinaryIO, kind: Format, segments: Sequence[bytes]) -> None:
-    """Copy an MP3, M4A or Opus file, with `segments` in place of any that it had."""
+    """Copy an MP3 or M4A file, with `segments` in place of any that it had."""
     with _parsing():
-        {"mp3": _copy_mp3, "m4a": _copy_m4a, "opus": _copy_opus}[kind](source, target, segments)
+        (_copy_mp3 if kind == "mp3" else _copy_m4a)(source, target, segments)
 
 
 def _copy_mp3(source: BinaryIO, target: BinaryIO, segments: Sequence[bytes]) -> None:
@@ -83,16 +80,7 @@ def _copy_m4a(source: BinaryIO, target: BinaryIO, segments: Sequence[bytes]) -> 
     audio[MP4_KEY] = [mp4.MP4FreeForm(segment, mp4.AtomDataType.IMPLICIT) for segment in segments]
     target.seek(0)
     audio.save(target, padding=lambda _: 0)
-
-
-def _copy_opus(source: BinaryIO, target: BinaryIO, segments: Sequence[bytes]) -> None:
-    """mutagen's own saving takes time by the square of the comments' size: minutes for an hour of stems."""
-    source.seek(0)
-    oggopus.OggOpus(source)  # what it cannot read now, it could not read afterwards
-    prefix, header = f"{OGG_KEY}=".encode(), opus.CommentHeader.parse(ogg.second_packet(source)[0])
-    comments = [comment for comment in header.comments if comment[: len(prefix)].upper() != prefix]
-    comments += [prefix + base64.b64encode(segment) for segment in segments]
-    ogg.copy_with_second_packet(source, target, header._replace(comments=comments).packet())
+    mp4_boxes.move_fragments(source, target)  # mutagen moves only the first
 
 
 def _first_id3(file: BinaryIO) -> Any:
@@ -117,12 +105,6 @@ def _rendered(tag: Any, version: int) -> bytes:
     buffer = io.BytesIO()
     tag.save(buffer, v2_version=version, v23_sep=None, padding=lambda _: _ID3_PADDING_BYTES)
     return buffer.getvalue()
-
-
-def _from_base64(text: str) -> bytes:
-    """A damaged character spoils only its own bits, and the container's CRCs then tell where."""
-    digits = re.sub(r"[^A-Za-z0-9+/]", "A", text.rstrip("="))
-    return base64.b64decode(digits + ("A==" if len(digits) % 4 == 1 else "=="))
 
 
 # Reading tags

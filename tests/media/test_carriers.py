@@ -13,9 +13,8 @@ from mutagen import flac, id3, mp4
 from mutagen.ogg import OggPage
 
 from isscodec.errors import InputError, OutputError, SideInfoError
-from isscodec.media import carriers
 from isscodec.media.audio_file import open_audio
-from isscodec.media.carriers import audio_for_carrier, embed, extract
+from isscodec.media.carriers import audio_for_carrier, embed, extract, segments
 from isscodec.media.export import FORMATS, write_audio
 from isscodec.media.formats import ogg
 from isscodec.media.tags import tags_of
@@ -74,7 +73,7 @@ def embedded(source, side, folder, name="carrier"):
 
 @pytest.mark.parametrize("suffix", FORMATS)
 def test_embedding_changes_nothing_else_and_replaces_itself(plain, tmp_path, monkeypatch, suffix):
-    monkeypatch.setattr(carriers, "SEGMENT_BYTES", 9)  # more segments than one byte can number
+    monkeypatch.setattr(segments, "SEGMENT_BYTES", 9)  # more segments than one byte can number
     first = embedded(plain[suffix], SIDE, tmp_path, "first")
     second = embedded(first, b"newer", tmp_path, "second")
     assert [extract(path) for path in (plain[suffix], first, second)] == [None, SIDE, b"newer"]
@@ -102,7 +101,7 @@ def test_the_bytes_are_those_of_the_specification(plain, tmp_path):
         ".wav": b"issc\x0b\0\0\0" + segment + b"\0",
         ".mp3": b"PRIV\0\0\0\x14\0\0isscodec\0" + segment,
         ".m4a": b"mean\0\0\0\0org.isscodec\0\0\0\x14name\0\0\0\0isscodec\0\0\0\x1bdata" + bytes(8) + segment,
-        ".opus": b"\x19\0\0\0ISSCODEC=AAAAAAAAAAFhYmM=",
+        ".opus": bytes.fromhex("f4 69 01 00000000 00000003") + b"abc",
     }
     for suffix, part in expected.items():
         assert part in embedded(plain[suffix], b"abc", tmp_path).read_bytes()
@@ -124,8 +123,10 @@ def test_an_mp3_keeps_its_id3_version_and_its_old_tag(tmp_path, version):
 def test_ogg_pages_are_those_that_mutagen_would_write(plain, size):
     packet, target = bytes(size), io.BytesIO()
     with plain[".opus"].open("rb") as source:
-        ogg.copy_with_second_packet(source, target, packet)
-        head, _, *audio = ogg.packets(source)
+        first, (head, _, *audio) = next(ogg.pages(source)), ogg.packets(source)
+        target.write(plain[".opus"].read_bytes()[: first.stop])
+    audio *= 40  # more than a page holds
+    ogg.StreamWriter(target, first.serial).write([packet, *audio], range(len(audio) + 1), ends_stream=True)
     assert list(ogg.packets(target)) == [head, packet, *audio]
     target.seek(0)
     pages = [OggPage(target) for _ in iter(lambda: target.tell() < len(target.getbuffer()), False)]

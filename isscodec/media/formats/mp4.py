@@ -1,4 +1,4 @@
-"""The boxes of an MP4 file (ISO/IEC 14496-12), as far as stem files and track lengths need them."""
+"""The boxes of an MP4 file (ISO/IEC 14496-12), as far as stem files and carriers need them."""
 
 from __future__ import annotations
 
@@ -13,6 +13,8 @@ _HEADER = struct.Struct(">I4s")
 _LONG_SIZE_BYTES = 8
 _SIZE_FOLLOWS, _TO_THE_END = 1, 0
 _HANDLER_TYPE_AT = 8
+_HAS_BASE_OFFSET, _BASE_OFFSET_AT = 1, 8  # a flag of the tfhd box, and the field that it announces
+_RANDOM_ACCESS = struct.Struct(">B7xII")  # of the tfra box: its version, the sizes of three numbers, its entries
 
 
 @dataclass(frozen=True)
@@ -72,3 +74,27 @@ def add_user_data(file: BinaryIO, box: bytes) -> None:
     file.seek(movie.offset)
     file.write(box_bytes(b"moov", others + box_bytes(b"udta", user_data + box)))
     file.truncate()
+
+
+def move_fragments(source: BinaryIO, target: BinaryIO) -> None:
+    """Put right the offsets in the fragments of `target`, a copy of `source` whose movie box has another size."""
+    movie = next(find(source, b"moov"), None)
+    growth = file_size(target) - file_size(source)
+    for position, size in _fragment_offsets(source):
+        offset = int.from_bytes(read_at(source, position, size))
+        if movie and min(position, offset) >= movie.stop:
+            target.seek(position + growth)
+            target.write((offset + growth).to_bytes(size))
+
+
+def _fragment_offsets(file: BinaryIO) -> Iterator[tuple[int, int]]:
+    """The position and size of each field that counts from the start of a fragmented file."""
+    for header in find(file, b"moof", b"traf", b"tfhd"):
+        if int.from_bytes(read_at(file, header.start, 4)) & _HAS_BASE_OFFSET:
+            yield header.start + _BASE_OFFSET_AT, 8
+    for table in find(file, b"mfra", b"tfra"):
+        version, sizes, count = _RANDOM_ACCESS.unpack(read_at(file, table.start, _RANDOM_ACCESS.size))
+        size = 8 if version else 4  # of an entry's time, and of the offset that follows it
+        stride = 2 * size + sum(1 + (sizes >> shift & 3) for shift in (0, 2, 4))
+        for entry in range(table.start + _RANDOM_ACCESS.size, table.stop - stride + 1, stride)[:count]:
+            yield entry + size, size

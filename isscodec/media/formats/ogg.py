@@ -4,54 +4,95 @@ from __future__ import annotations
 
 import struct
 import zlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import BinaryIO, NamedTuple
 
-from isscodec.media.formats.detect import copy_bytes, file_size, read_at
+from isscodec.media.formats.detect import file_size, read_at
 
-_HEADER = struct.Struct("<4sxxqI8xB")  # capture pattern, granule position, serial number, lacing values
-_CAPTURE = b"OggS"
+CAPTURE = b"OggS"
+CONTINUES_PACKET, ENDS_STREAM = 1, 4  # flags
+
+_HEADER = struct.Struct("<4sxBqII4xB")  # capture pattern, flags, granule position, serial, number, lacing values
+_CRC = slice(22, 26)
 _GOES_ON = 255  # a lacing value that does not end its packet
 _MOST_LACING_VALUES = 255
-_FLAGS_AT, _NUMBER_AT, _CRC_AT = 5, 18, 22
-_CONTINUES_PACKET, _ENDS_STREAM = 1, 4  # flags
 _NO_GRANULE = -1  # of a page on which no packet ends
+_SEARCH_BYTES = 1 << 14
 _MIRRORED = bytes(int(f"{byte:08b}"[::-1], 2) for byte in range(256))
 _WORD = 0xFFFFFFFF
 
 
 class Page(NamedTuple):
+    start: int
     stop: int
+    flags: int
     granule: int
     serial: int
+    number: int
     lacing: bytes
 
     @property
     def ends_packet(self) -> bool:
         return bool(self.lacing) and self.lacing[-1] != _GOES_ON
 
+    def body(self, file: BinaryIO) -> bytes:
+        size = sum(self.lacing)
+        return read_at(file, self.stop - size, size)
+
+    def is_intact(self, file: BinaryIO) -> bool:
+        data = read_at(file, self.start, self.stop - self.start)
+        return _sealed(data) == data
+
 
 def pages(file: BinaryIO, start: int = 0) -> Iterator[Page]:
-    """The whole pages from `start`, up to the first thing that is not one."""
+    """The whole pages from `start`, up to the first thing that is not one. Their CRCs are not checked."""
     end = file_size(file)
     while len(header := read_at(file, start, _HEADER.size)) == _HEADER.size:
-        capture, granule, serial, count = _HEADER.unpack(header)
+        capture, flags, granule, serial, number, count = _HEADER.unpack(header)
         lacing = file.read(count)
-        start += _HEADER.size + count + sum(lacing)
-        if capture != _CAPTURE or start > end:
+        stop = start + _HEADER.size + count + sum(lacing)
+        if capture != CAPTURE or stop > end:
             return
-        yield Page(start, granule, serial, lacing)
+        yield Page(start, stop, flags, granule, serial, number, lacing)
+        start = stop
+
+
+def intact_pages(file: BinaryIO, start: int) -> Iterator[Page]:
+    """The pages with a right CRC from any byte on, past any damage."""
+    while len(window := read_at(file, start, _SEARCH_BYTES)) >= _HEADER.size:
+        if (found := window.find(CAPTURE)) < 0:
+            start += len(window) - len(CAPTURE) + 1
+        elif (page := next(pages(file, start + found), None)) and page.is_intact(file):
+            yield page
+            start = page.stop
+        else:
+            start += found + 1
+
+
+def packets_by_page(file: BinaryIO, stream: Iterable[Page]) -> Iterator[tuple[Page, list[bytes]]]:
+    """Each page of one stream, with the packets that end on it. A packet that lacks a page is left out."""
+    begun: list[bytes] | None = None  # the parts of a packet that goes on; None if its start was missed
+    expected = None
+    for page in stream:
+        if not page.flags & CONTINUES_PACKET:
+            begun = []
+        elif page.number != expected:
+            begun = None
+        expected = (page.number + 1) & _WORD
+        body, ended, start, stop = page.body(file), [], 0, 0
+        for size in page.lacing:
+            stop += size
+            if size != _GOES_ON:
+                if begun is not None:
+                    ended.append(b"".join([*begun, body[start:stop]]))
+                begun, start = [], stop
+        if begun is not None:
+            begun.append(body[start:])
+        yield page, ended
 
 
 def packets(file: BinaryIO) -> Iterator[bytes]:
-    parts = []
-    for page in pages(file):
-        file.seek(page.stop - sum(page.lacing))
-        for size in page.lacing:
-            parts.append(file.read(size))
-            if size != _GOES_ON:
-                yield b"".join(parts)
-                parts = []
+    return (packet for _, ended in packets_by_page(file, pages(file)) for packet in ended)
 
 
 def second_packet(file: BinaryIO) -> tuple[bytes, list[Page]]:
@@ -65,50 +106,49 @@ def second_packet(file: BinaryIO) -> tuple[bytes, list[Page]]:
     packet_ends = sum(size != _GOES_ON for page in own for size in page.lacing)
     if packet_ends != 1 or not own[-1].ends_packet or any(page.serial != found[0].serial for page in own):
         raise ValueError("the comment header is cut short, or shares its pages")
-    return b"".join(read_at(file, page.stop - sum(page.lacing), sum(page.lacing)) for page in own), found
+    return b"".join(page.body(file) for page in own), found
 
 
-def copy_with_second_packet(source: BinaryIO, target: BinaryIO, packet: bytes) -> None:
-    """Copy a file with another comment header, in one pass. The stream's later pages are renumbered."""
-    _, (first, *replaced) = second_packet(source)
-    copy_bytes(source, target, 0, first.stop)
-    number, start = 1, replaced[-1].stop
-    for data in _header_pages(packet, first.serial):
-        target.write(_numbered(data, number))
-        number += 1
-    for page in pages(source, start):
-        data, start = read_at(source, start, page.stop - start), page.stop
-        if page.serial != first.serial:
-            target.write(data)
-            continue
-        target.write(_numbered(data, number))
-        number += 1
-        if data[_FLAGS_AT] & _ENDS_STREAM:
-            break
-    copy_bytes(source, target, start, file_size(source))
+class StreamWriter:
+    """Writes the pages of a stream that follow its first."""
+
+    def __init__(self, file: BinaryIO, serial: int) -> None:
+        self._file, self._serial, self._number = file, serial, 1
+
+    def write(self, packets: Sequence[bytes], granules: Sequence[int], *, ends_stream: bool = False) -> None:
+        """Write packets on as few pages as hold them whole. `granules` has the position after each packet."""
+        lacing, parts, granule, flags = b"", list[bytes](), _NO_GRANULE, 0
+        for packet, packet_granule in zip(packets, granules, strict=True):
+            values = _lacing(len(packet))
+            if lacing and len(lacing) + len(values) > _MOST_LACING_VALUES:
+                self._write_page(flags, granule, lacing, b"".join(parts))
+                lacing, parts, flags = b"", [], 0
+            full, start = _MOST_LACING_VALUES * _GOES_ON, 0
+            while len(packet) - start >= full:  # a packet that fills its last page ends on an empty one
+                self._write_page(flags, _NO_GRANULE, values[:_MOST_LACING_VALUES], packet[start : start + full])
+                start, flags = start + full, CONTINUES_PACKET
+            lacing, granule = lacing + _lacing(len(packet) - start), packet_granule
+            parts.append(packet[start:])
+        if lacing or ends_stream:
+            self._write_page(flags | (ENDS_STREAM if ends_stream else 0), granule, lacing, b"".join(parts))
+
+    def _write_page(self, flags: int, granule: int, lacing: bytes, body: bytes) -> None:
+        header = _HEADER.pack(CAPTURE, flags, granule, self._serial, self._number & _WORD, len(lacing))
+        self._file.write(_sealed(header + lacing + body))
+        self._number += 1
 
 
-def _header_pages(packet: bytes, serial: int) -> Iterator[bytes]:
-    full = _MOST_LACING_VALUES * _GOES_ON
-    for start in range(0, len(packet) + 1, full):  # a packet that fills its last page ends on an empty one
-        body = packet[start : start + full]
-        lacing = _lacing(len(body))[:_MOST_LACING_VALUES]
-        header = bytearray(_HEADER.pack(_CAPTURE, _NO_GRANULE if len(body) == full else 0, serial, len(lacing)))
-        header[_FLAGS_AT] = _CONTINUES_PACKET if start else 0
-        yield bytes(header) + lacing + body
-
-
-def _numbered(page: bytes, number: int) -> bytearray:
+def _sealed(page: bytes) -> bytearray:
     """Ogg's CRC has zlib's polynomial, but takes bits from the top and inverts nothing."""
     sealed = bytearray(page)
-    struct.pack_into("<II", sealed, _NUMBER_AT, number & _WORD, 0)
+    sealed[_CRC] = bytes(4)
     mirrored_crc = zlib.crc32(sealed.translate(_MIRRORED), _WORD) ^ _WORD
-    sealed[_CRC_AT : _CRC_AT + 4] = mirrored_crc.to_bytes(4, "big").translate(_MIRRORED)
+    sealed[_CRC] = mirrored_crc.to_bytes(4, "big").translate(_MIRRORED)
     return sealed
 
 
 def _lacing(size: int) -> bytes:
-    return bytes([_GOES_ON] * (size // _GOES_ON) + [size % _GOES_ON])
+    return bytes([_GOES_ON]) * (size // _GOES_ON) + bytes([size % _GOES_ON])
 
 
 def laced(packets: Sequence[bytes]) -> bytes:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import struct
 import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
@@ -22,6 +23,8 @@ from isscodec.media.readers.pcm import PcmSignal
 
 # Playlists and the like are left out: they would have FFmpeg open other files or addresses.
 DEMUXERS = "aac,ac3,aiff,ape,asf,au,caf,eac3,flac,matroska,mov,mp3,ogg,tta,w64,wav,wv"
+
+_SKIP = struct.Struct("<II")
 
 
 def not_audio(label: object) -> InputError:
@@ -47,6 +50,13 @@ def open_track(path: Path, track: int) -> Iterator[tuple[InputContainer, av.Audi
             if stream is not wanted:
                 stream.discard = av.stream.Discard.all
         yield container, wanted
+
+
+def trim_of(packet: av.Packet) -> tuple[int, ...]:
+    """The frames to drop from the start of a packet, and from its end."""
+    if not packet.has_sidedata("skip_samples"):
+        return 0, 0
+    return _SKIP.unpack_from(bytes(packet.get_sidedata("skip_samples")))
 
 
 def to_samples(frame: av.AudioFrame) -> Samples:

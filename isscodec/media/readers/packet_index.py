@@ -7,7 +7,6 @@ function here returns None for a file that is too irregular to index.
 from __future__ import annotations
 
 import io
-import struct
 from array import array
 from collections import deque
 from collections.abc import Iterable
@@ -20,9 +19,9 @@ import numpy as np
 from av.container import InputContainer
 from numpy.typing import ArrayLike, NDArray
 
-from isscodec.media.formats import ogg
+from isscodec.media.formats import ogg, opus
 from isscodec.media.formats.detect import Format, file_size, open_input, read_at
-from isscodec.media.readers.ffmpeg import open_track
+from isscodec.media.readers.ffmpeg import open_track, trim_of
 
 # What is decoded and dropped before a span, so that the decoder is in the state that reading through would leave.
 MP3_SETTLING_PACKETS = 12  # the bit reservoir reaches back up to 9 frames at 32 kbps, and the filter bank 2 more
@@ -32,11 +31,9 @@ OPUS_SETTLING_FRAMES = 19_200  # five times what RFC 7845 asks, since the error 
 VORBIS_SETTLING_FRAMES = 8192  # its longest block
 
 _VORBIS_HEADER_PACKETS = 3
-_OPUS_PRE_SKIP = slice(10, 12)  # in the OpusHead packet
 _AAC_FRAMES = 1024
 _PADDED_PACKETS = 3  # an MP3 encoder's padding may reach over so many
 _EDIT_LIST_SECONDS = 0.002  # the rounding of a length that is given in the time scale of a movie
-_SKIP = struct.Struct("<II")  # frames to drop from a packet's start and from its end
 
 
 @dataclass(frozen=True)
@@ -105,8 +102,8 @@ def index_mp3(path: Path) -> PacketIndex | None:
         if not regular or not (decoded := decoding.frames_of([bytes(first)])):
             return None
         size = decoded[0].samples
-        starts = size * np.arange(len(sizes) + 1) - _trim(first)[0]
-        frames = starts[-1] - sum(min(_trim(packet)[1], size) for packet in latest)
+        starts = size * np.arange(len(sizes) + 1) - trim_of(first)[0]
+        frames = starts[-1] - sum(min(trim_of(packet)[1], size) for packet in latest)
         if not decoding.frames_of([bytes(latest[-1])]):  # a tag at the end, or a frame that is cut short
             frames = min(frames, starts[-2])
         return _index(decoding, decoded[0], frames, offsets, sizes, starts, MP3_SETTLING_PACKETS * size)
@@ -130,7 +127,7 @@ def index_mp4(path: Path, track: int) -> PacketIndex | None:
         size, tick = decoded[0].samples, float(stream.time_base * decoded[0].sample_rate)
         if np.abs(np.diff(times) * tick - size).max() > (size / 2 if decoding.codec == "aac" else 1):
             return None  # an edit in the middle, or lossless packets of several lengths
-        delay = _trim(first)[0] or max(round(-times[0] * tick), 0)
+        delay = trim_of(first)[0] or max(round(-times[0] * tick), 0)
         starts = size * np.arange(len(sizes) + 1) - delay
         frames = starts[-2] + min(round((last.duration or 0) * tick) or size, size)
         frames = _gapless_length(container, stream, frames, decoded[0].sample_rate)
@@ -165,7 +162,7 @@ def index_ogg(path: Path, kind: Format) -> PacketIndex | None:
         first = read_at(file, stops[0], stops[1] - stops[0])
     if kind == "opus":
         decoding, settling = Decoding("libopus", head[0]), OPUS_SETTLING_FRAMES
-        delay = int.from_bytes(head[0][_OPUS_PRE_SKIP], "little")
+        delay = opus.pre_skip(head[0])
     else:
         decoding, settling, delay = Decoding("vorbis", ogg.laced(head)), VORBIS_SETTLING_FRAMES, 0
     decoded = decoding.frames_of(filter(None, ogg.packets(io.BytesIO(first))))
@@ -174,12 +171,6 @@ def index_ogg(path: Path, kind: Format) -> PacketIndex | None:
     origin = granules[0] - sum(frame.samples for frame in decoded)  # above 0 in a piece of a broadcast
     starts = np.array([origin, *granules]) - max(origin, 0) - delay
     return _index(decoding, decoded[0], starts[-1], stops[:-1], np.diff(stops), starts, settling, paged=True)
-
-
-def _trim(packet: av.Packet) -> tuple[int, ...]:
-    if not packet.has_sidedata("skip_samples"):
-        return 0, 0
-    return _SKIP.unpack_from(bytes(packet.get_sidedata("skip_samples")))
 
 
 def _index(
