@@ -24,7 +24,7 @@ SEEDS = 5
 SETTINGS: dict[str, dict[str, Any]] = {
     "The default": {},
     "`runs=1`": {"runs": 1},
-    "The paper: `grouping=mfcc band_width=0`": {"grouping": "mfcc", "band_width": 0},
+    "`preset=paper`": {"preset": "paper"},
 }
 
 

@@ -30,7 +30,7 @@ from scipy.optimize import linear_sum_assignment
 from sklearn.decomposition import non_negative_factorization
 
 import isscodec
-from isscodec.blind.score.alignment import align
+from isscodec.blind.score.alignment import align, as_published
 from isscodec.dsp.audio import ArraySignal
 from isscodec.media.midi import Notes, read_score
 
@@ -103,6 +103,11 @@ def our_alignment(mix: np.ndarray, score: Path) -> Notes:
     return align(ArraySignal(mix, RATE), written).warp.moved(written.notes)
 
 
+def published_alignment(mix: np.ndarray, score: Path) -> Notes:
+    written = read_score(score)
+    return as_published(ArraySignal(mix, RATE), written).warp.moved(written.notes)
+
+
 def librosa_alignment(mix: np.ndarray, score: Path) -> Notes:
     """Chroma and dynamic time warping as librosa has them, against the notes' pitch classes."""
     notes, hop = read_score(score).notes, PEER_HOP // 2
@@ -123,6 +128,7 @@ def alignment_table(pieces: list[Piece], _scratch: Path) -> None:
     for label, mixed, aligner in (
         ("isscodec, dry", Piece.stereo, our_alignment),
         ("isscodec, room", Piece.room, our_alignment),
+        ("`--preset paper`, dry", Piece.stereo, published_alignment),
         ("librosa's chroma and DTW, dry", Piece.stereo, librosa_alignment),
     ):
         errors, seconds, duration = [], 0.0, 0.0
@@ -177,6 +183,7 @@ def ase_table(pieces: list[Piece], scratch: Path) -> None:
     separation_row("no score", pieces, Piece.stereo, blind_ase)
     separation_row("score, unaligned", pieces, Piece.stereo, partial(separated, method="ase", timing="keep"))
     separation_row("score, aligned", pieces, Piece.stereo, partial(separated, method="ase"))
+    separation_row("score, `preset=paper`", pieces, Piece.stereo, partial(separated, method="ase", preset="paper"))
     separation_row("score, at the dataset's annotated onsets", pieces, Piece.stereo, annotated)
 
 

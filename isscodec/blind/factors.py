@@ -13,16 +13,16 @@ from isscodec.blind.masks import TINY, Grid
 
 @dataclass(frozen=True, eq=False)
 class Factors:
-    """A spectrogram (steps, bands) as a sum of components, each a fixed spectrum with a gain over time."""
+    """A spectrogram (instants, bands) as a sum of components, each a fixed spectrum with a gain over time."""
 
-    gains: Grid  # (steps, components)
+    gains: Grid  # (instants, components)
     spectra: Grid  # (components, bands)
 
     @classmethod
     def random(cls, observed: Grid, components: int, generator: np.random.Generator) -> Self:
-        steps, bands = observed.shape
+        instants, bands = observed.shape
         return cls(
-            np.abs(generator.standard_normal((steps, components), np.float32)),
+            np.abs(generator.standard_normal((instants, components), np.float32)),
             np.abs(generator.standard_normal((components, bands), np.float32)),
         )
 

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from isscodec.dsp.audio import Samples
 
-Grid = NDArray[np.float32]  # non-negative values over (..., steps, bins)
+Grid = NDArray[np.float32]  # non-negative values over (..., instants, bins)
 
 TINY = 1e-12  # keeps a quotient finite; far below anything audible at unit level
 

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from isscodec.blind.separation import Separation
     from isscodec.dsp.audio import Progress, Signal
 
+PRESETS = ("tuned", "paper")
 _METHODS_WITH = {"sources": "the method nmf or ase", "score": "the method score or ase"}
 
 
@@ -116,6 +117,7 @@ class Method(ABC):
     """
 
     name: ClassVar[str]
+    paper: ClassVar[dict[str, object]] = {}  # the settings of `preset=paper`, for a method that has one
 
     @abstractmethod
     def open(self, mix: Signal, progress: Progress | None = None) -> Separation:
@@ -127,11 +129,15 @@ class Method(ABC):
 
     @classmethod
     def parameters(cls) -> dict[str, Parameter]:
-        return {each.name: each.metadata["parameter"] for each in fields(cls)}
+        own = {each.name: each.metadata["parameter"] for each in fields(cls)}
+        if not cls.paper:
+            return own
+        published = " ".join(f"{name}={value}" for name, value in cls.paper.items())
+        return own | {"preset": _Choice("tuned", f"the defaults, or the paper's {published}", PRESETS)}
 
     @classmethod
     def configured(cls, settings: Mapping[str, object]) -> Self:
-        """The method with a user's `settings`, where None stands for the default."""
+        """The method with a user's `settings`, where None stands for the default. They override a preset."""
         given = {name: value for name, value in settings.items() if value is not None}
         known = cls.parameters()
         for name in given:
@@ -140,13 +146,19 @@ class Method(ABC):
                 raise InputError(
                     f"The method {cls.name} has no parameter {name!r}; it has {', '.join(known)}.{way_out}"
                 )
+        if "preset" in given and cls._parsed("preset", given.pop("preset")) == "paper":
+            given = cls.paper | given
         return cls(**given)
 
+    @classmethod
+    def _parsed(cls, name: str, value: object) -> object:
+        parameter = cls.parameters()[name]
+        if (parsed := parameter.parse(value)) is None:
+            raise InputError(f"The method {cls.name} cannot take {name}={value!r}; give {parameter.valid}.")
+        return parsed
+
     def __post_init__(self) -> None:
-        for name, parameter in self.parameters().items():
-            value = getattr(self, name)
-            if value is None and parameter.default is None:
-                continue
-            if (parsed := parameter.parse(value)) is None:
-                raise InputError(f"The method {self.name} cannot take {name}={value!r}; give {parameter.valid}.")
-            object.__setattr__(self, name, parsed)
+        for each in fields(self):
+            value = getattr(self, each.name)
+            if value is not None or each.default is not None:
+                object.__setattr__(self, each.name, self._parsed(each.name, value))

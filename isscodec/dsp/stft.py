@@ -13,7 +13,7 @@ from scipy import fft
 
 from isscodec.dsp.audio import Samples
 
-Spectra = NDArray[np.complex64]  # (..., channels, steps, bins)
+Spectra = NDArray[np.complex64]  # (..., channels, instants, bins)
 Window = Literal["hann", "sine"]
 
 SHORTEST_HOP = 4  # samples; leaves a few bins however short a frame is asked for
@@ -21,7 +21,7 @@ SHORTEST_HOP = 4  # samples; leaves a few bins however short a frame is asked fo
 
 @dataclass(frozen=True)
 class Stft:
-    """Frames of `overlap` hops, where `overlap` is at least 2. Step `t` is centred on sample `t * hop`."""
+    """Frames of `overlap` hops, where `overlap` is at least 2. Instant `t` is centred on sample `t * hop`."""
 
     hop: int
     overlap: int = 4
@@ -49,7 +49,7 @@ class Stft:
         sine = np.sin(np.pi * np.arange(self.size) / self.size)
         return (sine**2 if self.window == "hann" else sine).astype(np.float32)
 
-    def steps(self, frames: int) -> int:
+    def instants(self, frames: int) -> int:
         """How many spectra `frames` samples give: the last is centred at or past their end."""
         return -(-frames // self.hop) + 1
 
@@ -58,14 +58,14 @@ class Stft:
         return np.arange(self.bins, dtype=np.float64) * (samplerate / self.size)
 
     def forward(self, samples: NDArray[np.floating]) -> Spectra:
-        """(..., frames, channels) -> (..., channels, steps, bins). The audio is silent outside itself."""
+        """(..., frames, channels) -> (..., channels, instants, bins). The audio is silent outside itself."""
         *leading, frames, channels = samples.shape
-        padded = np.zeros((*leading, channels, (self.steps(frames) - 1) * self.hop + self.size), np.float32)
+        padded = np.zeros((*leading, channels, (self.instants(frames) - 1) * self.hop + self.size), np.float32)
         padded[..., self.size // 2 : self.size // 2 + frames] = samples.swapaxes(-1, -2)
         return fft.rfft(sliding_window_view(padded, self.size, axis=-1)[..., :: self.hop, :] * self.taper)
 
     def inverse(self, spectra: NDArray[np.complexfloating], frames: int) -> Samples:
-        """(..., channels, steps, bins) -> (..., frames, channels), by least squares (Griffin and Lim 1984)."""
+        """(..., channels, instants, bins) -> (..., frames, channels), by least squares (Griffin and Lim 1984)."""
         pieces = fft.irfft(spectra.astype(np.complex64, copy=False), self.size)
         pieces *= self.taper
         weights = np.broadcast_to(self.taper**2, pieces.shape[-2:])
@@ -73,11 +73,11 @@ class Stft:
         return (self._overlap_add(pieces)[..., kept] / self._overlap_add(weights)[kept]).swapaxes(-1, -2)
 
     def _overlap_add(self, pieces: Samples) -> Samples:
-        """(..., steps, size) -> (..., samples)."""
-        *leading, steps, _ = pieces.shape
-        hops = np.zeros((*leading, steps + self.overlap - 1, self.hop), np.float32)
+        """(..., instants, size) -> (..., samples)."""
+        *leading, instants, _ = pieces.shape
+        hops = np.zeros((*leading, instants + self.overlap - 1, self.hop), np.float32)
         for part in range(self.overlap):
-            hops[..., part : part + steps, :] += pieces[..., part * self.hop : (part + 1) * self.hop]
+            hops[..., part : part + instants, :] += pieces[..., part * self.hop : (part + 1) * self.hop]
         return hops.reshape(*leading, -1)
 
 

@@ -59,6 +59,14 @@ def test_settings_may_be_text_from_a_command_line():
     assert (method.kappa, method.iterations, method.mask) == (1.25, 7, "binary")
 
 
+def test_a_preset_is_the_papers_settings_under_the_users_own():
+    assert configure("mhpss", {"preset": "Paper", "gamma1": 2, "frame": 0.05}) == configure(
+        "mhpss", {"start": "paper", "level_in": "v", "gamma1": 2, "frame": 0.05}
+    )
+    assert configure("ig", {"preset": "paper"}).stft(44_100).size == 4096
+    assert configure("nmf", {"preset": "tuned"}) == configure("nmf", {})
+
+
 @pytest.mark.parametrize(
     ("method", "settings", "message"),
     [
@@ -70,6 +78,8 @@ def test_settings_may_be_text_from_a_command_line():
         ("hm1", {"iterations": 2.5}, "a whole number from 1 to 1000"),
         ("hm1", {"iterations": True}, "a whole number"),
         ("hm1", {"mask": "soft"}, "one of none, wiener, binary"),
+        ("hm1", {"preset": "thesis"}, "one of tuned, paper"),
+        ("hpss", {"preset": "paper"}, "no parameter 'preset'"),
         ("nmf", {"sources": 5, "components": 4}, "components to at least 5"),
         ("nmf", {"coefficients": 20}, "from 1 to 19"),
     ],

@@ -9,11 +9,11 @@ from isscodec.dsp.stft import Stft, power
 def test_the_transform_inverts(stft, frames):
     samples = np.random.default_rng(0).standard_normal((3, frames, 2)).astype(np.float32)
     spectra = stft.forward(samples)
-    assert (spectra.shape, spectra.dtype) == ((3, 2, stft.steps(frames), stft.bins), np.complex64)
+    assert (spectra.shape, spectra.dtype) == ((3, 2, stft.instants(frames), stft.bins), np.complex64)
     np.testing.assert_allclose(stft.inverse(spectra, frames), samples, atol=1e-5)
 
 
-def test_a_step_is_centred_on_a_multiple_of_the_hop():
+def test_a_instant_is_centred_on_a_multiple_of_the_hop():
     click = np.zeros((400, 1))
     click[5 * 16] = 1
     np.testing.assert_allclose(power(Stft(16).forward(click))[0, 3:8, 7], [0, 0.25, 1, 0.25, 0], atol=1e-6)

@@ -9,6 +9,7 @@ a 2×2 Wiener filter.
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 from scipy.special import expit
@@ -17,10 +18,11 @@ from isscodec.blind.bands import Bands
 from isscodec.blind.factors import Factors
 from isscodec.blind.hpss.base import HarmonicPercussive, with_the_rest
 from isscodec.blind.hpss.cues import QUIET, Cues
+from isscodec.blind.hpss.weights import Weights
 from isscodec.blind.masks import Grid
 from isscodec.blind.method import number, whole
 from isscodec.blind.separation import Chunking
-from isscodec.blind.spatial import unmixed
+from isscodec.blind.wiener import unmixed
 from isscodec.dsp.audio import Samples
 from isscodec.dsp.stft import Stft, power
 
@@ -31,7 +33,6 @@ DRUM_SPECTRA, NOTE_SPECTRA = 6, 20  # a kit, and the notes and chords of a few b
 DRUM_RANGE = (85, 11_000)  # Hz; where the first and the last drum's spectrum start out
 DRUM_LEAKAGE = 0.01  # lets each of them grow anywhere
 SEPARATE_ITERATIONS = 8  # few, so that each model takes up only what is typical of its part
-GUESS_WEIGHT, MODEL_WEIGHT = 0.2, 1.1
 NEPERS_PER_DECIBEL = np.log(10) / 10  # of a ratio of powers
 
 
@@ -40,6 +41,7 @@ class Hpss(HarmonicPercussive):
     """Drums and the rest, from cues at three resolutions and from what repeats."""
 
     name = "hpss"
+    weights: ClassVar[Weights] = Weights()
     bias: float = number(0, -30, 30, "decibels in favour of the percussive part")
     iterations: int = whole(15, 0, 100, "updates that fit both parts to the mix; 0 keeps the first guess")
 
@@ -55,18 +57,18 @@ class Hpss(HarmonicPercussive):
         bands = Bands.widening(stft, samplerate, BAND_WIDTH)
         spectra = stft.forward(samples)
         cells = power(spectra[..., : bands.top]).sum(axis=0)
-        log_odds = Cues(stft, bands, samplerate).log_odds(samples, spectra, cells)
+        log_odds = Cues(stft, bands, samplerate).log_odds(samples, spectra, cells, self.weights)
         if self.iterations:
-            observed = (bands.pool(cells) + QUIET) ** COMPRESSION
             frequencies = bands.centres * samplerate / stft.size
-            modelled = self._modelled_log_odds(observed, expit(log_odds), frequencies)
-            log_odds = GUESS_WEIGHT * log_odds + MODEL_WEIGHT * modelled
+            modelled = self.modelled_log_odds(bands.pool(cells), expit(log_odds), frequencies)
+            log_odds = self.weights.guess * log_odds + self.weights.model * modelled
         log_odds += self.bias * NEPERS_PER_DECIBEL
         percussive = next(unmixed(spectra, expit([log_odds, -log_odds]), bands))
         return with_the_rest(samples, stft.inverse(percussive, len(samples)))
 
-    def _modelled_log_odds(self, observed: Grid, guess: Grid, frequencies: np.ndarray) -> Grid:
-        """`guess` is the percussive share of each cell of `observed`."""
+    def modelled_log_odds(self, powers: Grid, guess: Grid, frequencies: np.ndarray) -> Grid:
+        """`guess` is the percussive share of each cell of `powers`, (instants, bands)."""
+        observed = (powers + QUIET) ** COMPRESSION
         drums, notes = guess * observed, (1 - guess) * observed
         both = Factors.joined(
             Factors.steady(drums, _across_the_spectrum(drums, frequencies)).fitted(drums, SEPARATE_ITERATIONS),

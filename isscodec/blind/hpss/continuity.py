@@ -1,6 +1,6 @@
 """The five methods of Tachibana, Kameoka, Ono and Sagayama (2012), whose equations are cited here.
 
-Each splits a power spectrogram W of shape (steps, bins) into H, which is smooth in time, and P, which
+Each splits a power spectrogram W of shape (instants, bins) into H, which is smooth in time, and P, which
 is smooth in frequency. Lower-case names are those raised to the power gamma. The paper's methods
 take one channel; here W is the mean over the channels, which then share one mask.
 """
@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from abc import abstractmethod
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 from scipy.ndimage import correlate1d
@@ -46,12 +46,14 @@ def neighbours(values: Grid, axis: int) -> Grid:
 
 @dataclass(frozen=True, kw_only=True)
 class Continuity(HarmonicPercussive):
+    """A subclass's `paper` settings are those of Table 2, for the best average SDR."""
+
     frame: float = _frame(0.064)
     mask: str = choice("wiener", ("none", "wiener", "binary"), "how the estimated powers filter the mix")
 
     @abstractmethod
     def powers(self, mixture: Grid, samplerate: int) -> Grid:
-        """W -> H and P, of shape (2, steps, bins)."""
+        """W -> H and P, of shape (2, instants, bins)."""
 
     def stft(self, samplerate: int) -> Stft:
         return Stft.lasting(self.frame, samplerate, overlap=2, window="sine")
@@ -76,6 +78,7 @@ class LowPass(Continuity):
     """Low-pass filters along time and along frequency (Tachibana and others 2012)."""
 
     name = "2df"
+    paper: ClassVar = {"frame": 0.016, "gamma": 0.5, "c": 4, "time_reach": 0.08, "frequency_reach": 625}
     frame: float = _frame(0.093)
     gamma: float = _gamma(0.3)
     time_reach: float = number(0.32, 0.001, 1, "half the length of the filter along time, in seconds (I)")
@@ -101,6 +104,7 @@ class HardMixing1(Continuity):
     """Smoothest parts whose compressed powers add up to the mix's (Tachibana and others 2012)."""
 
     name = "hm1"
+    paper: ClassVar = {"frame": 0.064, "gamma": 0.5, "kappa": 1.2}
     gamma: float = _gamma(0.5)
     kappa: float = number(1.5, 0.01, 100, "weight of the percussive part's smoothness")
     iterations: int = _iterations(60)
@@ -121,6 +125,7 @@ class HardMixing2(Continuity):
     """As hm1, but the squares of the compressed powers add up (Tachibana and others 2012)."""
 
     name = "hm2"
+    paper: ClassVar = {"frame": 0.064, "gamma": 1, "kappa": 1}
     gamma: float = _gamma(0.5)
     kappa: float = number(0.92, 0.1, 10, "weight of the percussive part's smoothness; the updates assume about 1")
     iterations: int = _iterations(20)
@@ -141,6 +146,7 @@ class SquaredError(Continuity):
     """Smoothness traded against the squared error of the sum (Tachibana and others 2012)."""
 
     name = "se"
+    paper: ClassVar = {"frame": 0.032, "gamma": 1, "a": 2, "b": 4}  # printed as a = 4, which is no candidate
     gamma: float = _gamma(0.5)
     a: float = number(2, 0.01, 100, "weight of the percussive part's smoothness")
     b: float = number(3, 0.01, 100, "weight of the error")
@@ -161,6 +167,7 @@ class IDivergence(Continuity):
     """Smoothness traded against the I-divergence of the sum (Tachibana and others 2012)."""
 
     name = "idiv"
+    paper: ClassVar = {"frame": 0.064, "sigma_h": 0.1, "sigma_p": 0.5}
     sigma_h: float = number(0.35, 0.01, 100, "how much the harmonic part may change along time")
     sigma_p: float = number(0.3, 0.01, 100, "how much the percussive part may change along frequency")
     iterations: int = _iterations(60)

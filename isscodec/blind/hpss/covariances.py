@@ -1,6 +1,6 @@
 """The steps of M-HPSS on 2×2 matrices, compiled. Equations are those of Duong and others (2011).
 
-Arrays of matrices have the layout of `hermitian`, (4, steps, bins); one matrix is a tuple of its four planes.
+Arrays of matrices have the layout of `hermitian`, (4, instants, bins); one matrix is a tuple of its four planes.
 """
 
 from __future__ import annotations
@@ -19,7 +19,7 @@ IDENTITY = (1.0, 1.0, 0.0, 0.0)
 def expect(
     v_h: Scalars, r_h: Matrices, v_p: Scalars, r_p: Matrices, observed: Matrices, floor: float, out: Matrices
 ) -> None:
-    """The E step, eq. 9 to 12, into `out` of shape (2, 4, steps, bins): the harmonic part, then the percussive.
+    """The E step, eq. 9 to 12, into `out` of shape (2, 4, instants, bins): the harmonic part, then the percussive.
 
     Both parts have the same posterior covariance, since their sum is known. It gains `floor` of the cell's power.
     """
@@ -36,8 +36,10 @@ def expect(
 
 
 @no_alloc
-def update_places(r: Matrices, v: Scalars, expected: Matrices, freedom: float, weight: float, seen: Scalars) -> None:
-    """Eq. 17 and 18 in place, from the first step to the last. `seen` gets the tr(R⁻¹ Σ) of eq. 20."""
+def update_spatial_covariances(
+    r: Matrices, v: Scalars, expected: Matrices, freedom: float, weight: float, seen: Scalars
+) -> None:
+    """Eq. 17 and 18 in place, from the first instant to the last. `seen` gets the tr(R⁻¹ Σ) of eq. 20."""
     pull, last = weight * (freedom - STEREO), v.shape[0] - 1
     for n in range(last + 1):
         b = 1 + weight * ((freedom + STEREO) * (n > 0) - freedom * (n < last))  # the ends have one neighbour
@@ -45,11 +47,11 @@ def update_places(r: Matrices, v: Scalars, expected: Matrices, freedom: float, w
             sigma = _at(expected, n, f)
             evidence = _blend(1 / v[n, f], sigma, pull * (n > 0), _at(r, max(n - 1, 0), f))
             if n < last:
-                place = _quadratic_root(_scaled(1 / pull, _at(r, n + 1, f)), b, evidence)
+                root = _quadratic_root(_scaled(1 / pull, _at(r, n + 1, f)), b, evidence)
             else:
-                place = _scaled(1 / b, evidence)
-            _put(r, n, f, place)
-            seen[n, f] = _trace_of_product(_inverse(place), sigma)
+                root = _scaled(1 / b, evidence)
+            _put(r, n, f, root)
+            seen[n, f] = _trace_of_product(_inverse(root), sigma)
 
 
 @inline

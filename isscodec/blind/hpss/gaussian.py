@@ -12,6 +12,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 from scipy.ndimage import correlate1d
@@ -40,6 +41,8 @@ class InverseGamma(HarmonicPercussive):
     gamma2: float = number(1, 0.001, 100, "weight of the priors on the variances")
     neighbourhood: int = whole(1, 0, 8, "cells on each side that the observed covariance averages over")
 
+    paper: ClassVar[dict[str, object]] = {"frame": 0.093}  # Table 1, whose other values are the defaults
+
     @property
     def chunking(self) -> Chunking:
         return Chunking(length=6.0, context=8 * self.frame)  # no estimate reaches much further
@@ -56,7 +59,7 @@ class InverseGamma(HarmonicPercussive):
         return with_the_rest(samples, stft.inverse(spectra, len(samples)))
 
     def variances(self, observed: Scalars) -> tuple[Scalars, Scalars]:
-        """The observed power (steps, bins) -> the harmonic and the percussive variance: EM with R = 1."""
+        """The observed power (instants, bins) -> the harmonic and the percussive variance: EM with R = 1."""
         v_h, v_p = observed / 2, observed / 2
         for _ in range(self.iterations):
             w_h, w_p = v_h / (v_h + v_p), v_p / (v_h + v_p)

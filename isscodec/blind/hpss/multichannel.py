@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import logging
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 from scipy.ndimage import uniform_filter
@@ -15,10 +16,11 @@ from scipy.ndimage import uniform_filter
 from isscodec.blind import hermitian
 from isscodec.blind.hermitian import STEREO, Matrices, Scalars
 from isscodec.blind.hpss.base import with_the_rest
-from isscodec.blind.hpss.covariances import expect, update_places
+from isscodec.blind.hpss.covariances import expect, update_spatial_covariances
 from isscodec.blind.hpss.gaussian import LEAST_UNCERTAINTY, NOISE_FLOOR, InverseGamma
 from isscodec.blind.method import choice, number
 from isscodec.blind.separation import Separation
+from isscodec.blind.wiener import wiener_images
 from isscodec.dsp.audio import Progress, Samples, Signal
 
 log = logging.getLogger(__name__)
@@ -26,23 +28,26 @@ log = logging.getLogger(__name__)
 DIAGONAL_LOAD = 1e-3  # of a cell's power; keeps the covariance invertible when the channels are equal
 HIGHEST_AUDIBLE = 25_000  # Hz; what is above stays in the harmonic part, which bounds the memory
 
-PLACE_STEPS, PLACE_BINS = 21, 15  # the cells that a first place is pooled from: a few hits, and a few partials
-PLACE_EXPONENT = 3  # lets only the cells that clearly belong to a part count
-LEAST_WEIGHT = 1e-6  # gives a part a place even where it has no such cell
-PLACE_DOUBT = 0.1  # of the power, added to each channel; EM could not widen a place that starts as a point
+POOLED_INSTANTS, POOLED_BINS = 21, 15  # the cells that a first position is pooled from: a few hits, and a few partials
+SHARE_EXPONENT = 3  # lets only the cells that clearly belong to a part count
+LEAST_WEIGHT = 1e-6  # gives a part a position even where it has no such cell
+FIRST_LOADING = 0.1  # of the power, added to each channel; EM could not widen a position that starts as a point
 
-Part = tuple[Scalars, Matrices]  # v of shape (steps, bins), and R of shape (4, steps, bins)
+Part = tuple[Scalars, Matrices]  # v of shape (instants, bins), and R of shape (4, instants, bins)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Multichannel(InverseGamma):
-    """As ig, with a smoothly changing place in the stereo image for each part (Duong and others 2011)."""
+    """As ig, with a smoothly changing position in the stereo image for each part (Duong and others 2011)."""
 
     name = "mhpss"
     m_h: float = number(5, 2.01, 1000, "degrees of freedom of the harmonic spatial prior; higher is smoother")
     m_p: float = number(5, 2.01, 1000, "degrees of freedom of the percussive spatial prior; higher is smoother")
     gamma1: float = number(0.5, 0.001, 100, "weight of the spatial priors")
-    start: str = choice("ig", ("ig", "mix", "paper"), "first places: of ig's parts, of the mix, or as in the paper")
+    start: str = choice("ig", ("ig", "mix", "paper"), "first positions: of ig's parts, of the mix, or as in the paper")
+    level_in: str = choice("both", ("both", "v"), "with v, each iteration moves R's level into the variance")
+
+    paper: ClassVar = InverseGamma.paper | {"start": "paper", "level_in": "v"}
 
     def open(self, mix: Signal, progress: Progress | None = None) -> Separation:
         if mix.channels != STEREO:
@@ -56,13 +61,12 @@ class Multichannel(InverseGamma):
         spectra = stft.forward(samples)
         audible = spectra[..., : round(HIGHEST_AUDIBLE * stft.size / samplerate)]
         (v_h, r_h), (v_p, r_p) = self.model(self.observed_covariance(audible))
-        whitened = hermitian.times(hermitian.inverse(v_h * r_h + v_p * r_p), audible)
         percussive = np.zeros_like(spectra)
-        percussive[..., : audible.shape[-1]] = hermitian.times(v_p * r_p, whitened)  # eq. 21
+        percussive[..., : audible.shape[-1]] = next(wiener_images([v_p * r_p, v_h * r_h], audible))  # eq. 21
         return with_the_rest(samples, stft.inverse(percussive, len(samples)))
 
     def observed_covariance(self, spectra: hermitian.Vectors) -> Matrices:
-        """(2, steps, bins) -> (4, steps, bins)."""
+        """(2, instants, bins) -> (4, instants, bins)."""
         covariance = self._averaged(hermitian.outer(spectra))
         return hermitian.loaded(covariance, DIAGONAL_LOAD * hermitian.trace(covariance) + NOISE_FLOOR)
 
@@ -72,31 +76,44 @@ class Multichannel(InverseGamma):
         expected, seen = np.empty((2, *observed.shape)), np.empty((2, *v_h.shape))
         for _ in range(self.iterations):
             expect(v_h, r_h, v_p, r_p, observed, LEAST_UNCERTAINTY, expected)
-            update_places(r_h, v_h, expected[0], self.m_h, self.gamma1, seen[0])
-            update_places(r_p, v_p, expected[1], self.m_p, self.gamma1, seen[1])
+            update_spatial_covariances(r_h, v_h, expected[0], self.m_h, self.gamma1, seen[0])
+            update_spatial_covariances(r_p, v_p, expected[1], self.m_p, self.gamma1, seen[1])
             self._update_variances(v_h, v_p, seen[0], seen[1], STEREO)
+            if self.level_in == "v":
+                _normalise(v_h, r_h)
+                _normalise(v_p, r_p)
         return (v_h, r_h), (v_p, r_p)
 
     def _first_model(self, observed: Matrices) -> tuple[Part, Part]:
         """Where EM starts, which decides much: a few iterations only move it locally.
 
-        The paper gives both parts the same place, and leaves the level in R, whose prior then smooths
+        The paper gives both parts the same position, and leaves the level in R, whose prior then smooths
         the percussive part along time too. "mix" is the same start with the level in v. By default
-        each R is also the place of the cells nearby that the one-channel method gives to that part.
+        each R is also the position of the cells nearby that the one-channel method gives to that part.
         """
         level = hermitian.trace(observed) / STEREO
         if self.start == "paper":
             return (np.ones_like(level), observed / 2), (np.ones_like(level), observed / 2)
-        places = observed / level
+        spatial = observed / level
         if self.start == "mix":
-            return (level / 2, places), (level / 2, places.copy())
+            return (level / 2, spatial), (level / 2, spatial.copy())
         v_h, v_p = self.variances(level)
         share = v_p / (v_h + v_p)
-        return (level / 2, _typical_place(places, 1 - share)), (level / 2, _typical_place(places, share))
+        return (level / 2, _local_covariance(spatial, 1 - share)), (level / 2, _local_covariance(spatial, share))
 
 
-def _typical_place(places: Matrices, share: Scalars) -> Matrices:
-    """The local mean of `places` over the cells in which a part has a large `share`, at a trace of 2."""
-    total = uniform_filter(places * (share**PLACE_EXPONENT + LEAST_WEIGHT), (1, PLACE_STEPS, PLACE_BINS))
-    widened = hermitian.loaded(total, PLACE_DOUBT * hermitian.trace(total))
+def _normalise(v: Scalars, r: Matrices) -> None:
+    """Scale R to a trace of 2 in place, and keep v R. The paper does not say how it settles this scale.
+
+    From the paper's start all of the level is in R, where the priors that tell the parts apart cannot act on it.
+    """
+    level = hermitian.trace(r) / STEREO
+    r /= level
+    v *= level
+
+
+def _local_covariance(spatial: Matrices, share: Scalars) -> Matrices:
+    """The local mean of `spatial` over the cells in which a part has a large `share`, at a trace of 2."""
+    total = uniform_filter(spatial * (share**SHARE_EXPONENT + LEAST_WEIGHT), (1, POOLED_INSTANTS, POOLED_BINS))
+    widened = hermitian.loaded(total, FIRST_LOADING * hermitian.trace(total))
     return widened * (STEREO / hermitian.trace(widened))

@@ -22,7 +22,7 @@ WIDE_RANGE = 1e6  # as the c of `mfcc`, it lets the envelope count down to 60 dB
 DECAY_LAGS = (0.046, 0.093, 0.186, 0.372)  # seconds; from a consonant to a held note
 ATTACK_LAG = 0.046  # seconds
 ONSET_BLUR = 0.023  # seconds; onsets this close are together
-PLACE_WEIGHT = 2.0  # for a move from the centre to one side, against all the cues of timbre together
+PAN_WEIGHT = 2.0  # for a move from the centre to one side, against all the cues of timbre together
 
 
 def mel_powers(spectra: Grid, frequencies: Rows, bands: int) -> Rows:
@@ -45,9 +45,9 @@ def channel_energies(runs: Sequence[Factors], survey: Survey) -> Rows:
 
 
 def distances(components: Factors, energies: Rows, weights: Rows, survey: Survey) -> Rows:
-    """(components, components): how unlike each two are, in timbre, in their course in time and in place.
+    """(components, components): how unlike each two are, in timbre, in their course in time and in pan.
 
-    Each cue but the place is measured against its own mean under `weights`, which add up to one.
+    Each cue but the position is measured against its own mean under `weights`, which add up to one.
     """
     mel = mel_powers(components.spectra, survey.frequencies, MEL_BANDS)
     gains = _unit(components.gains.T)
@@ -55,40 +55,40 @@ def distances(components: Factors, energies: Rows, weights: Rows, survey: Survey
         (0.36, _unit(np.sqrt(mel))),
         (0.18, mfcc(mel, WIDE_RANGE, COEFFICIENTS)),
         (0.09, _unit(np.sqrt(components.spectra))),  # which partials they share
-        (0.19, _persistence(gains, survey.step)),
-        (0.09, _abruptness(gains, survey.step)),
-        (0.09, _onsets(gains, survey.step)),
+        (0.19, _persistence(gains, survey.hop_seconds)),
+        (0.09, _abruptness(gains, survey.hop_seconds)),
+        (0.09, _onsets(gains, survey.hop_seconds)),
     )
-    total = PLACE_WEIGHT * squareform(pdist(_place(energies)))
+    total = PAN_WEIGHT * squareform(pdist(_pan(energies)))
     for weight, feature in weighted_features:
         apart = squareform(pdist(feature))
         total += weight * apart / (weights @ apart @ weights + TINY)
     return total
 
 
-def _persistence(gains: Rows, step: float) -> Rows:
+def _persistence(gains: Rows, hop_seconds: float) -> Rows:
     """The autocorrelation of each gain at a few lags."""
-    return np.column_stack([(gains * _delayed(gains, lag / step)).sum(axis=1) for lag in DECAY_LAGS])
+    return np.column_stack([(gains * _delayed(gains, lag / hop_seconds)).sum(axis=1) for lag in DECAY_LAGS])
 
 
-def _abruptness(gains: Rows, step: float) -> Rows:
+def _abruptness(gains: Rows, hop_seconds: float) -> Rows:
     """Near one if a gain rises faster than it falls, as a struck or plucked note's does; near zero if bowed."""
-    cubed_changes = (gains - _delayed(gains, ATTACK_LAG / step)) ** 3
+    cubed_changes = (gains - _delayed(gains, ATTACK_LAG / hop_seconds)) ** 3
     return (cubed_changes.sum(axis=1) / (np.abs(cubed_changes).sum(axis=1) + TINY))[:, None]
 
 
-def _onsets(gains: Rows, step: float) -> Rows:
+def _onsets(gains: Rows, hop_seconds: float) -> Rows:
     rises = np.maximum(gains - _delayed(gains, 1), 0)
-    return _unit(gaussian_filter1d(rises, ONSET_BLUR / step, axis=1))
+    return _unit(gaussian_filter1d(rises, ONSET_BLUR / hop_seconds, axis=1))
 
 
-def _place(energies: Rows) -> Rows:
+def _pan(energies: Rows) -> Rows:
     """From -1 at the left to 1 at the right, and 0 in mono."""
     return ((energies[:, -1] - energies[:, 0]) / energies.sum(axis=1))[:, None]
 
 
-def _delayed(gains: Rows, steps: float) -> Rows:
-    return np.pad(gains, ((0, 0), (max(round(steps), 1), 0)), "edge")[:, : gains.shape[1]]
+def _delayed(gains: Rows, instants: float) -> Rows:
+    return np.pad(gains, ((0, 0), (max(round(instants), 1), 0)), "edge")[:, : gains.shape[1]]
 
 
 def _unit(rows: NDArray[np.floating]) -> Rows:

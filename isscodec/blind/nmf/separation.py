@@ -10,6 +10,7 @@ than the paper's MFCCs, and the masks of the factorisations are averaged.
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 
@@ -22,7 +23,7 @@ from isscodec.blind.nmf.features import Rows
 from isscodec.blind.nmf.grouping import KMeans
 from isscodec.blind.nmf.survey import Survey, amplitudes
 from isscodec.blind.separation import Chunking, Separation
-from isscodec.blind.spatial import unmixed
+from isscodec.blind.wiener import masked, unmixed
 from isscodec.dsp.audio import Progress, Samples, Signal
 from isscodec.dsp.stft import Stft, power
 from isscodec.dsp.threads import ordered_map
@@ -39,8 +40,10 @@ class Nmf(Method):
     """A few solo instruments, by factorising the mix and grouping the components (Kaiser 2020)."""
 
     name = "nmf"
+    paper: ClassVar = {"grouping": "mfcc", "band_width": 0, "stereo": "mask"}  # Table 3 has the defaults
     sources: int = whole(2, 2, 16, "number of sources (M)")
-    grouping: str = choice("cues", ("cues", "mfcc"), "by timbre, timing and place, or by MFCCs as in the paper")
+    grouping: str = choice("cues", ("cues", "mfcc"), "by timbre, timing and position, or by MFCCs as in the paper")
+    stereo: str = choice("wiener", ("wiener", "mask"), "a 2×2 filter, or the mask of eq. 30 on each channel")
     seed: int = whole(0, 0, 2**32 - 1, "seed of the random starts")
     frame: float = number(0.093, 0.02, 0.5, "length of a frame in seconds")
     overlap: int = whole(4, 2, 8, "hops in a frame")
@@ -118,7 +121,7 @@ class _Dictionary:
     grouping: Grid  # (components, sources)
 
     def masks(self, observed: Grid, settings: Nmf) -> Grid:
-        """(steps, bands) -> (sources, steps, bands): eq. 29 and 30."""
+        """(instants, bands) -> (sources, instants, bands): eq. 29 and 30."""
         factors = Factors.steady(observed, self.spectra).fitted(
             observed,
             GAIN_ITERATIONS,
@@ -142,7 +145,8 @@ class _Sources(Separation):
         observed = amplitudes(self._bands.pool(power(spectra)))
         masks = np.mean([dictionary.masks(observed, self._settings) for dictionary in self._dictionaries], axis=0)
         sources = np.empty((len(masks), *samples.shape), np.float32)
-        for source, image in zip(sources[:-1], unmixed(spectra, masks, self._bands), strict=False):
+        images = (masked if self._settings.stereo == "mask" else unmixed)(spectra, masks, self._bands)
+        for source, image in zip(sources[:-1], images, strict=False):
             source[:] = self._stft.inverse(image, len(samples)) * np.float32(level)
         sources[-1] = samples - sources[:-1].sum(axis=0)  # the sum is exact, however the filter rounds
         return sources

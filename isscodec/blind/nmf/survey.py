@@ -19,15 +19,15 @@ QUIET = 1e-6  # power added to each band at unit level, so that silence can be f
 
 
 def amplitudes(powers: Grid) -> Grid:
-    """(channels, steps, bands) -> (steps, bands): what is factorised (Kaiser 2020, eq. 10)."""
+    """(channels, instants, bands) -> (instants, bands): what is factorised (Kaiser 2020, eq. 10)."""
     return np.sqrt(powers.sum(axis=0) + QUIET)
 
 
 @dataclass(frozen=True, eq=False)
 class Survey:
-    powers: Grid  # (channels, steps, bands) at unit level
+    powers: Grid  # (channels, instants, bands) at unit level
     frequencies: np.ndarray  # of the bands, in hertz
-    step: float  # seconds
+    hop_seconds: float  # seconds
 
     @classmethod
     def of(cls, mix: Signal, stft: Stft, bands: Bands) -> Self:

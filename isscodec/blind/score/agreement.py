@@ -33,7 +33,7 @@ class Agreement:
 
     correlations: NDArray[np.float32]
     times: Times  # in the recording
-    step_seconds: float
+    hop_seconds: float
 
     @property
     def overall(self) -> float:
@@ -41,7 +41,7 @@ class Agreement:
 
     def mismatches(self) -> list[tuple[float, float]]:
         """The start and end of each passage of the recording that the score does not match."""
-        local = ndimage.uniform_filter1d(self.correlations, round(PASSAGE_SECONDS / self.step_seconds))
+        local = ndimage.uniform_filter1d(self.correlations, round(PASSAGE_SECONDS / self.hop_seconds))
         labels, _ = ndimage.label(local < PASSAGE_MISMATCH)
         passages: list[tuple[float, float]] = []
         for (points,) in ndimage.find_objects(labels):
@@ -53,18 +53,18 @@ class Agreement:
 
     def warn(self, score: str, mix: str, unwritten: float) -> None:
         """Log a warning, unless the match is good throughout. `unwritten` is from `unwritten_share`."""
-        places = [
+        positions = [
             f"from {clock(max(start, 0), TO_THE_SECOND)} to {clock(max(end, 0) + 1, TO_THE_SECOND)}"
             for start, end in self.mismatches()
         ]
-        if len(places) > PASSAGES_NAMED:
-            places[PASSAGES_NAMED:] = ["and elsewhere"]
-        if places:
+        if len(positions) > PASSAGES_NAMED:
+            positions[PASSAGES_NAMED:] = ["and elsewhere"]
+        if positions:
             log.warning(
                 "%s does not match %s %s, so the result is poor there; check the score's repeats, cuts and parts.",
                 score,
                 mix,
-                ", ".join(places),
+                ", ".join(positions),
             )
         elif self.overall < DOUBTFUL:
             log.warning(
@@ -79,15 +79,15 @@ class Agreement:
             )
 
 
-def unwritten_share(heard: Features, notes: Notes, step_seconds: float) -> float:
-    """How much of the held tones in `heard` (steps, pitches) is no partial of `notes`.
+def unwritten_share(heard: Features, notes: Notes, hop_seconds: float) -> float:
+    """How much of the held tones in `heard` (instants, pitches) is no partial of `notes`.
 
     Chroma hardly shows a missing part, which mostly doubles the others' pitch classes, or a wrong octave.
     """
     ringing = notes.copy()
     ringing["start"] -= EARLY
     ringing["end"] += LATE
-    expected = semitones.written_semitones(ringing, step_seconds, len(heard), hit_seconds=EARLY + LATE) > 0
+    expected = semitones.written_semitones(ringing, hop_seconds, len(heard), hit_seconds=EARLY + LATE) > 0
     unexpected = ~ndimage.maximum_filter1d(expected, 3, axis=1)  # a semitone either way
     held = ndimage.minimum_filter1d(heard, 2, axis=0)
     tones = (semitones.peaks(held) * (held >= ndimage.maximum_filter1d(held, 3, axis=1)) * CHECKED_PITCHES) ** 2

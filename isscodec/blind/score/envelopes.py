@@ -1,4 +1,4 @@
-"""How loud each note is at each step, as a product of factors that notes share."""
+"""How loud each note is at each instant, as a product of factors that notes share."""
 
 from __future__ import annotations
 

@@ -24,28 +24,28 @@ SKIRT_LEVEL, SKIRT_BINS = 0.05, 9  # of the power that attacks and tremolo smear
 @dataclass(frozen=True)
 class Axes:
     start: float  # seconds into the recording
-    step_seconds: float
-    steps: int
+    hop_seconds: float
+    instants: int
     bin_hertz: float
     bins: int
 
     @classmethod
-    def of(cls, stft: Stft, samplerate: int, start: int, steps: int) -> Axes:
-        """For `steps` spectra, the first of which is centred on the sample `start`."""
+    def of(cls, stft: Stft, samplerate: int, start: int, instants: int) -> Axes:
+        """For `instants` spectra, the first of which is centred on the sample `start`."""
         bin_hertz = samplerate / stft.size
         bins = min(round(HIGHEST_MODELLED / bin_hertz), stft.bins)
-        return cls(start / samplerate, stft.hop / samplerate, steps, bin_hertz, bins)
+        return cls(start / samplerate, stft.hop / samplerate, instants, bin_hertz, bins)
 
     @property
     def times(self) -> Times:
-        return self.start + self.step_seconds * np.arange(self.steps)
+        return self.start + self.hop_seconds * np.arange(self.instants)
 
     @property
     def frequencies(self) -> NDArray[np.float64]:
         return self.bin_hertz * np.arange(self.bins, dtype=np.float64)
 
-    def steps_between(self, starts: Times, ends: Times) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
-        """Every step that lies in one of these spans: the span's number, and the step's."""
+    def instants_between(self, starts: Times, ends: Times) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+        """Every instant that lies in one of these spans: the span's number, and the instant's."""
         first, stop = np.searchsorted(self.times, starts), np.searchsorted(self.times, ends)
         counts = np.maximum(stop - first, 0)
         span = np.repeat(np.arange(len(counts)), counts)

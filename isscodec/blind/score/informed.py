@@ -13,9 +13,9 @@ from isscodec.blind.score.alignment import TIMINGS, performed_notes
 from isscodec.blind.score.envelopes import LEAD, sounding_until
 from isscodec.blind.score.filtering import filtered
 from isscodec.blind.score.grid import Axes, chunking, with_skirts
+from isscodec.blind.score.mixing_parameters import learnt_covariances, widened
 from isscodec.blind.score.noisy import Noises
 from isscodec.blind.score.pitched import PitchedNotes
-from isscodec.blind.score.placement import learnt_covariances, widened
 from isscodec.blind.separation import Separation
 from isscodec.dsp.audio import Progress, Samples, Signal
 from isscodec.dsp.stft import Stft, power
@@ -32,7 +32,7 @@ class Informed(Method):
     name = "score"
 
     score: Path | None = file("the MIDI file of the piece")  # noqa: RUF009 - it returns a field
-    timing: str = choice("align", TIMINGS, "align the score with the recording, or keep its times")
+    timing: str = choice("align", TIMINGS, "align the score, keep its times, or align it as the paper does")
     frame: float | None = number(None, 0.02, 0.5, "seconds in a frame; by default half a typical note")
     iterations: int = whole(12, 1, 100, "rounds of fitting")
 
@@ -51,8 +51,8 @@ class _Parts(Separation):
         self.iterations, self.notes = settings.iterations, notes
 
     def _separate(self, samples: Samples, start: int) -> Samples:
-        axes = Axes.of(self.stft, self.samplerate, start, self.stft.steps(len(samples)))
-        notes = self.notes[np.unique(axes.steps_between(self.notes["start"] - LEAD, sounding_until(self.notes))[0])]
+        axes = Axes.of(self.stft, self.samplerate, start, self.stft.instants(len(samples)))
+        notes = self.notes[np.unique(axes.instants_between(self.notes["start"] - LEAD, sounding_until(self.notes))[0])]
         stems = self._silence(len(samples))
         if not len(notes) or not samples.any():  # nothing tells whose sound this is
             stems[:] = samples / len(stems)
@@ -73,7 +73,7 @@ class _Parts(Separation):
 
 
 def fitted_powers(recording: Grid, notes: Notes, parts: int, axes: Axes, iterations: int) -> Grid:
-    """(parts, steps, bins), such that the root of their sum comes close to the magnitudes `recording`.
+    """(parts, instants, bins), such that the root of their sum comes close to the magnitudes `recording`.
 
     Closeness is the Kullback-Leibler divergence, and each update multiplies by the ratio of its
     gradient's two halves, as in non-negative matrix factorisation.

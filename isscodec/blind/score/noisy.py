@@ -30,14 +30,14 @@ class Noises:
         self.bands = np.maximum(1 - np.abs(position - np.arange(position[-1] + 1)[:, None]), 0).astype(np.float32)
         pitched, hits = notes[~notes["drum"]], notes[notes["drum"]]
 
-        note, step = axes.steps_between(pitched["start"] - LEAD, sounding_until(pitched))
-        self.playing = np.full((parts, axes.steps), RESTING_NOISE)
-        np.add.at(self.playing, (pitched["part"][note], step), first_envelope(pitched[note], axes.times[step]))
+        note, instant = axes.instants_between(pitched["start"] - LEAD, sounding_until(pitched))
+        self.playing = np.full((parts, axes.instants), RESTING_NOISE)
+        np.add.at(self.playing, (pitched["part"][note], instant), first_envelope(pitched[note], axes.times[instant]))
 
         drums, drum = np.unique([hits["part"], hits["pitch"]], axis=1, return_inverse=True)
         self.by_part = np.concatenate([np.arange(parts), drums[0]]) == np.arange(parts)[:, None]
-        hit, self.step = axes.steps_between(hits["start"] - LEAD, sounding_until(hits))
-        self.noise, played, times = parts + drum.ravel()[hit], hits[hit], axes.times[self.step]
+        hit, self.instant = axes.instants_between(hits["start"] - LEAD, sounding_until(hits))
+        self.noise, played, times = parts + drum.ravel()[hit], hits[hit], axes.times[self.instant]
         age = times - played["start"]
         self.gain = expit(age / DRUM_ATTACK) * (np.exp(-np.maximum(age, 0) / DRUM_DECAY) + RINGING)
         self.gain_factors = [Factor(phases(self.noise, played, times), PHASE_PRIOR), Factor(hit, HIT_PRIOR)]
@@ -47,21 +47,21 @@ class Noises:
         self.resonances = np.ones((len(self.in_bands), axes.bins), np.float32)
 
     def magnitudes(self) -> Grid:
-        """(parts, steps, bins)."""
+        """(parts, instants, bins)."""
         levels, spectra = self._levels(), self._spectra()
         return np.array([levels[own].T @ spectra[own] for own in self.by_part])
 
     def learn(self, misfit: Grid, weights: Grid) -> None:
         excess = weights * misfit
-        heard = self._over_steps(excess)
+        heard = self._over_instants(excess)
         if len(self.gain):
             self._learn_gains(self._over_bins(excess), self._over_bins(weights))
-        self._learn_spectra(heard, self._over_steps(weights))
+        self._learn_spectra(heard, self._over_instants(weights))
 
     def _learn_gains(self, heard: Grid, drawn: Grid) -> None:
-        heard_of_hits = heard[self.noise, self.step] * self.gain
+        heard_of_hits = heard[self.noise, self.instant] * self.gain
         for factor in self.gain_factors:
-            self.gain *= factor.update(heard_of_hits, drawn[self.noise, self.step] * self.gain)
+            self.gain *= factor.update(heard_of_hits, drawn[self.noise, self.instant] * self.gain)
 
     def _learn_spectra(self, heard: Grid, drawn: Grid) -> None:
         heard = heard * self._spectra()
@@ -72,9 +72,9 @@ class Noises:
         self.resonances[drums] = (heard[drums] + strength) / (smooth + strength)
 
     def _levels(self) -> Grid:
-        """(noises, steps)."""
-        noises, steps = len(self.in_bands), self.playing.shape[1]
-        levels = totals(self.noise * steps + self.step, self.gain, noises * steps).reshape(noises, steps)
+        """(noises, instants)."""
+        noises, instants = len(self.in_bands), self.playing.shape[1]
+        levels = totals(self.noise * instants + self.instant, self.gain, noises * instants).reshape(noises, instants)
         levels[: len(self.playing)] = self.playing
         return levels.astype(np.float32)
 
@@ -82,12 +82,12 @@ class Noises:
         """(noises, bins)."""
         return self.in_bands @ self.bands * self.resonances
 
-    def _over_steps(self, cells: Grid) -> Grid:
-        """(parts, steps, bins) -> (noises, bins), weighted by each noise's level."""
+    def _over_instants(self, cells: Grid) -> Grid:
+        """(parts, instants, bins) -> (noises, bins), weighted by each noise's level."""
         return self._products(self._levels(), cells)
 
     def _over_bins(self, cells: Grid) -> Grid:
-        """(parts, steps, bins) -> (noises, steps), weighted by each noise's spectrum."""
+        """(parts, instants, bins) -> (noises, instants), weighted by each noise's spectrum."""
         return self._products(self._spectra(), cells.swapaxes(1, 2))
 
     def _products(self, rows: Grid, matrices: Grid) -> Grid:

@@ -18,10 +18,10 @@ PEAK_VARIANCE = 1 / 11  # of the shape (1 - x²)⁴, in which a partial is drawn
 
 
 class Tones(NamedTuple):
-    """Each entry is one note at one step. A key is a row of the two tables, shared by notes that sound alike."""
+    """Each entry is one note at one instant. A key is a row of the two tables, shared by notes that sound alike."""
 
     part: Indices
-    step: Indices
+    instant: Indices
     key: Indices
     gain: Values
     fundamental: Values  # in bins
@@ -49,7 +49,7 @@ def totals(index: Indices, values: Values, size: int = 0) -> Values:
 
 
 def drawn(tones: Tones, shape: tuple[int, int, int]) -> Grid:
-    """The magnitudes of `tones`, of shape (parts, steps, bins)."""
+    """The magnitudes of `tones`, of shape (parts, instants, bins)."""
     magnitudes = np.zeros(shape, np.float32)
     _draw(tones, magnitudes)
     return magnitudes
@@ -58,7 +58,7 @@ def drawn(tones: Tones, shape: tuple[int, int, int]) -> Grid:
 def evidence(tones: Tones, misfit: Grid, weights: Grid) -> tuple[Evidence, Evidence]:
     """For each tone, and for each entry of the tables.
 
-    `misfit` (steps, bins) is the recording over the whole model, and `weights` (parts, steps, bins)
+    `misfit` (instants, bins) is the recording over the whole model, and `weights` (parts, instants, bins)
     says how much of the model's magnitude follows a change in each part.
     """
     by_tone, by_partial = np.zeros((len(tones.gain), STATISTICS)), np.zeros((*tones.timbres.shape, STATISTICS))
@@ -79,7 +79,7 @@ def _partial(tones: Tones, tone: int, harmonic: int) -> tuple[float, float, floa
 def _draw(tones: Tones, magnitudes: Grid) -> None:
     bins = magnitudes.shape[2]
     for tone in range(len(tones.gain)):
-        row = magnitudes[tones.part[tone], tones.step[tone]]
+        row = magnitudes[tones.part[tone], tones.instant[tone]]
         for harmonic in range(tones.timbres.shape[1]):
             centre, reach, height = _partial(tones, tone, harmonic)
             if centre >= bins:
@@ -92,7 +92,7 @@ def _draw(tones: Tones, magnitudes: Grid) -> None:
 def _gather(tones: Tones, misfit: Grid, weights: Grid, by_tone: Values, by_partial: Values) -> None:
     bins = misfit.shape[1]
     for tone in range(len(tones.gain)):
-        misfit_row, weight_row = misfit[tones.step[tone]], weights[tones.part[tone], tones.step[tone]]
+        misfit_row, weight_row = misfit[tones.instant[tone]], weights[tones.part[tone], tones.instant[tone]]
         for harmonic in range(tones.timbres.shape[1]):
             centre, reach, height = _partial(tones, tone, harmonic)
             if centre >= bins:

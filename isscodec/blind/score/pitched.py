@@ -17,7 +17,7 @@ DULLING = 3000.0  # hertz, above which the first guess at a timbre falls faster 
 FORMANTS_PER_OCTAVE = 3
 
 # How firmly each kind of factor is held at one.
-PART_PRIOR, PHASE_PRIOR, NOTE_PRIOR, STEP_PRIOR = 1e-6, 0.1, 0.1, 0.5
+PART_PRIOR, PHASE_PRIOR, NOTE_PRIOR, INSTANT_PRIOR = 1e-6, 0.1, 0.1, 0.5
 HARMONIC_PRIOR, FORMANT_PRIOR, KEY_PRIOR = 0.1, 0.1, 0.3
 
 PITCH_RANGE = 1.04  # either way from the written pitch: two thirds of a semitone
@@ -28,7 +28,7 @@ MOST_STRETCH = 1e-3  # of partial h by a factor of 1 + stretch * h²; a piano's 
 
 
 class PitchedNotes:
-    """A partial's amplitude is a product of factors, from those of a whole part to those of one step.
+    """A partial's amplitude is a product of factors, from those of a whole part to those of one instant.
 
     Where partials of two parts coincide, the recording tells only their sum. The shared factors
     then carry over what each part did where it was heard alone.
@@ -37,8 +37,8 @@ class PitchedNotes:
     def __init__(self, notes: Notes, axes: Axes) -> None:
         """Each of `notes` must reach into the grid, by its lead or tail at least."""
         self.axes, self.rounds = axes, 0
-        self.note, step = axes.steps_between(notes["start"] - LEAD, sounding_until(notes))
-        played, times = notes[self.note], axes.times[step]
+        self.note, instant = axes.instants_between(notes["start"] - LEAD, sounding_until(notes))
+        played, times = notes[self.note], axes.times[instant]
         self.envelope = first_envelope(played, times)
         self.written = hertz(played["pitch"]) / axes.bin_hertz
 
@@ -47,16 +47,16 @@ class PitchedNotes:
         part, frequencies = keys[0, :, None].astype(int), hertz(keys[1, :, None] + tuning) * HARMONICS
         self.tones = Tones(
             part=played["part"].copy(),
-            step=step,
+            instant=instant,
             key=key.ravel()[self.note],
             gain=self.envelope * played["velocity"] / notes["velocity"].mean(),
             fundamental=self.written.copy(),
-            spread=np.full(len(step), FIRST_SPREAD),
+            spread=np.full(len(instant), FIRST_SPREAD),
             timbres=1 / HARMONICS / (1 + (frequencies / DULLING) ** 2),
             ratios=np.tile(HARMONICS.astype(float), (len(part), 1)),
         )
         self.stretch = np.zeros(len(part))
-        self.own_gain = np.ones(len(step))
+        self.own_gain = np.ones(len(instant))
         self.gain_factors = [
             Factor(self.tones.part, PART_PRIOR),
             Factor(phases(self.tones.part, played, times), PHASE_PRIOR),
@@ -70,7 +70,7 @@ class PitchedNotes:
         ]
 
     def magnitudes(self, parts: int) -> Grid:
-        return partials.drawn(self.tones, (parts, self.axes.steps, self.axes.bins))
+        return partials.drawn(self.tones, (parts, self.axes.instants, self.axes.bins))
 
     def scale(self, factor: float) -> None:
         self.tones.gain[:] *= factor
@@ -96,7 +96,7 @@ class PitchedNotes:
             change *= factor.update(found.heard, found.drawn * change)
         drawn = found.drawn * change / self.own_gain
         typical = self._over_note(drawn) / self._over_note(self.envelope)
-        strength = STEP_PRIOR * typical * np.sqrt(self.envelope) + TINY
+        strength = INSTANT_PRIOR * typical * np.sqrt(self.envelope) + TINY
         own_gain = (self._with_neighbours(found.heard) + strength) / (self._with_neighbours(drawn) + strength)
         change *= own_gain / self.own_gain
         self.own_gain = own_gain
@@ -127,7 +127,7 @@ class PitchedNotes:
         return totals(self.note, values)[self.note]
 
     def _with_neighbours(self, values: Values) -> Values:
-        """Each step's value plus half of those before and after it in the same note.
+        """Each instant's value plus half of those before and after it in the same note.
 
         Any more than half would turn a zigzag's correction round, and the zigzag would grow.
         """

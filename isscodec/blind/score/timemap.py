@@ -20,10 +20,10 @@ class TimeMap:
     heard: Times
 
     @classmethod
-    def along(cls, path: Path, step_seconds: float, points: int) -> TimeMap:
+    def along(cls, path: Path, hop_seconds: float, points: int) -> TimeMap:
         """Each point of `path` moved on to the regression line of the `points` around it, to their centroid."""
         padded = np.pad(path.astype(float), ((points // 2, points // 2), (0, 0)), "reflect", reflect_type="odd")
-        written, heard = (np.convolve(axis, np.full(points, step_seconds / points), "valid") for axis in padded.T)
+        written, heard = (np.convolve(axis, np.full(points, hop_seconds / points), "valid") for axis in padded.T)
         tilt = TILT * np.arange(len(path))
         return cls(written + tilt, heard + tilt)
 

@@ -7,12 +7,12 @@ from numpy.typing import NDArray
 
 from isscodec.dsp.jit import kernel
 
-Features = NDArray[np.float32]  # (steps, dimensions)
+Features = NDArray[np.float32]  # (instants, dimensions)
 Path = NDArray[np.int64]  # (points, 2): a row and a column each, from the first of both to the last
 
-LONGEST_UNBANDED = 3000  # steps; the table of moves then takes 9 MB
+LONGEST_UNBANDED = 3000  # instants; the table of moves then takes 9 MB
 COARSENING = 4
-RADIUS = 160  # steps either side of a coarser path
+RADIUS = 160  # instants either side of a coarser path
 BOTH, ROW_ONLY, COLUMN_ONLY = 0, 1, 2
 
 
@@ -21,9 +21,9 @@ def warp(rows: Features, columns: Features, penalty: float) -> Path:
     if max(len(rows), len(columns)) <= LONGEST_UNBANDED:
         return warp_in_band(rows, columns, np.zeros(len(rows)), len(columns), penalty)
     coarse = COARSENING * warp(unit(pooled(rows, COARSENING)), unit(pooled(columns, COARSENING)), penalty)
-    steps = COARSENING * (np.arange(len(rows)) // COARSENING)
-    first = coarse[np.searchsorted(coarse[:, 0], steps - RADIUS), 1]
-    last = coarse[np.searchsorted(coarse[:, 0], steps + RADIUS, side="right") - 1, 1]
+    instants = COARSENING * (np.arange(len(rows)) // COARSENING)
+    first = coarse[np.searchsorted(coarse[:, 0], instants - RADIUS), 1]
+    last = coarse[np.searchsorted(coarse[:, 0], instants + RADIUS, side="right") - 1, 1]
     return warp_in_band(rows, columns, (first + last) / 2, (last - first) / 2 + RADIUS, penalty)
 
 
@@ -47,12 +47,12 @@ def distances(rows: Features, columns: Features, path: Path) -> NDArray[np.float
 
 
 def pooled(features: Features, factor: int) -> Features:
-    """Sums of `factor` steps each."""
+    """Sums of `factor` instants each."""
     return np.add.reduceat(features, np.arange(0, len(features), factor))
 
 
 def unit(features: Features, floor: float = 1e-6) -> Features:
-    """Each step at unit length, but for those shorter than `floor`, which fade to zero."""
+    """Each instant at unit length, but for those shorter than `floor`, which fade to zero."""
     return features / np.maximum(np.linalg.norm(features, axis=1, keepdims=True), np.float32(floor))
 
 

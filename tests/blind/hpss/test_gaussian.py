@@ -63,6 +63,12 @@ def test_mhpss_gains_over_ig_when_the_parts_are_panned_apart():
     assert gain(apart=20) > max(gain(apart=0), 0) + 0.5
 
 
+def test_from_the_papers_start_mhpss_separates_once_the_level_is_in_the_variance():
+    drums = panned(hits(1), 70)
+    normalised, as_printed = (separate(MIX, "mhpss", preset="paper", level_in=where)[1] for where in ("v", "both"))
+    assert sdr(drums, normalised) > sdr(drums, as_printed) + 2 > sdr(drums, MIX / 2) + 2
+
+
 def test_mhpss_on_mono_is_ig_and_says_so(caplog):
     with caplog.at_level("INFO", "isscodec"):
         np.testing.assert_array_equal(separate(MIX[:, :1], "mhpss"), separate(MIX[:, :1], "ig"))

@@ -2,7 +2,9 @@ import numpy as np
 import pytest
 
 from isscodec.blind import open_separation
+from isscodec.blind.nmf.survey import amplitudes
 from isscodec.dsp.audio import ArraySignal
+from isscodec.dsp.stft import Stft, power
 from tests.blind.signals import RATE, melody, panned, sdr, separate
 
 
@@ -21,11 +23,26 @@ def test_two_instruments_come_apart_with_the_darker_first(grouping):
     assert sdr(struck(4), parts[1]) > 10
 
 
-def test_like_instruments_come_apart_by_their_place():
+def test_like_instruments_come_apart_by_their_position():
     tunes = {10: [220, 415, 294], 45: [370, 233, 311], 80: [262, 349, 196]}
     images = [panned(melody(5, tune, [1, 0.5], 0.3 + angle / 200, 1), angle) for angle, tune in tunes.items()]
     parts = separate(sum(images), "nmf", sources=3)
     assert min(max(sdr(image, part) for part in parts) for image in images) > 8
+
+
+def test_the_papers_mask_is_the_same_for_both_channels():
+    """A mask leaves each cell where the mix has it. A 2×2 filter moves it to its source's position."""
+    left = held(2) + struck(2)
+    mix = np.column_stack([left, held(2) - struck(2)])
+    mono = separate(left, "nmf", preset="paper", components=4)
+    np.testing.assert_array_equal(mono, separate(left, "nmf", preset="paper", components=4, stereo="wiener"))
+
+    stft = Stft.lasting(0.093, RATE)
+    spectra = stft.forward(mix)
+    with open_separation(ArraySignal(mix, RATE), "nmf", preset="paper", components=4) as parts:
+        observed = amplitudes(power(spectra / mix.std()))[..., : parts._bands.top]
+        mask = parts._bands.spread(parts._dictionaries[0].masks(observed, parts._settings)[0])
+        assert sdr(stft.inverse(mask * spectra, len(mix)), parts.read(0, len(mix))[0]) > 60
 
 
 def test_the_seed_decides_the_result():

@@ -21,7 +21,7 @@ class Part:
 
 
 def line(name, lowest, seed, beats=16, beat=0.4, sound="reed", chord=(0,)):
-    """A walk through a major scale that never repeats a note. `chord` is in steps of the scale."""
+    """A walk through a major scale that never repeats a note. `chord` is in instants of the scale."""
     degrees = np.cumsum(np.random.default_rng(seed).integers(1, 7, beats)) % 7
     notes = [
         (index * beat, (index + 1) * beat, lowest + 12 * ((degree + above) // 7) + int(MAJOR[(degree + above) % 7]))
@@ -91,10 +91,10 @@ def _tone(part, number, key, time, rate, random):
     return (amplitudes * envelope * np.sin(2 * np.pi * (phases + random.random(harmonics.shape)))).sum(0)
 
 
-def placed(stems, places=PLACES, rate=RATE):
+def placed(stems, positions=PLACES, rate=RATE):
     """Mono stems in a dry stereo mix: (parts, frames, 2)."""
     frequencies = np.fft.rfftfreq(stems.shape[1], 1 / rate)[:, None]
-    responses = np.array([gain * np.exp(-2j * np.pi * frequencies * delay) for gain, delay in places[: len(stems)]])
+    responses = np.array([gain * np.exp(-2j * np.pi * frequencies * delay) for gain, delay in positions[: len(stems)]])
     return np.concatenate([stems, np.fft.irfft(np.fft.rfft(stems, axis=1) * responses, stems.shape[1], axis=1)], 2)
 
 

@@ -5,11 +5,11 @@ import numpy as np
 import pytest
 import soundfile
 
-from isscodec.blind.score import alignment
+from isscodec.blind.score import alignment, plain_alignment
 from isscodec.cli import run
 from isscodec.dsp.audio import ArraySignal
 from isscodec.errors import InputError
-from isscodec.media.midi import read_score
+from isscodec.media.midi import NOTE, read_score
 from tests.blind.score.pieces import RATE, Part, band, in_a_room, mix_of, moved, played, trio, write_midi
 
 CLOCKS = {
@@ -45,6 +45,26 @@ def test_the_pitch_of_the_recording_is_found(tmp_path, offset):
     found = alignment.align(mix_of(played(moved(trio(), CLOCKS["rubato"], offset))), score)
     assert found.offset == pytest.approx(offset, abs=0.05)
     assert_follows(found, score, CLOCKS["rubato"])
+
+
+@pytest.mark.parametrize("timing", ["slower", "faster", "rubato"])
+def test_the_papers_alignment_is_right_to_within_its_frames(tmp_path, caplog, timing):
+    score, clock = score_of(tmp_path, trio()), CLOCKS[timing]
+    found = alignment.as_published(mix_of(played(moved(trio(), clock))), score)
+    assert np.median(np.abs(found.warp(score.notes["start"]) - clock(score.notes["start"]))) < 0.125
+    assert not caplog.records
+
+
+def test_the_papers_alignment_cannot_transpose_and_says_so(tmp_path, caplog):
+    alignment.as_published(mix_of(played(moved(trio(), CLOCKS["rubato"], 1.0))), score_of(tmp_path, trio()))
+    assert "match" in caplog.text
+
+
+def test_a_note_counts_in_the_papers_chroma_by_its_velocity_and_its_time_in_the_frame():
+    notes = np.array([(0.1, 0.3, 60, 100, 0, False), (0.25, 0.375, 72, 40, 0, False)], NOTE)
+    chroma = plain_alignment.score_chroma(notes, 0.125)
+    assert chroma[:, 0] == pytest.approx([2.5, 12.5, 5 + 5])
+    assert not chroma[:, 1:].any()
 
 
 def test_a_long_pause_in_either_is_no_mismatch(tmp_path, caplog):

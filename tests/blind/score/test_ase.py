@@ -5,7 +5,7 @@ from isscodec.blind import open_separation
 from isscodec.blind.score.ase import mixing, pitch
 from isscodec.blind.score.filtering import images
 from isscodec.blind.score.grid import Axes
-from isscodec.blind.score.placement import Placement
+from isscodec.blind.score.mixing_parameters import MixingParameters
 from isscodec.dsp.audio import ArraySignal
 from isscodec.dsp.stft import Stft
 from isscodec.errors import InputError
@@ -54,20 +54,20 @@ def analysed(samples):
 
 
 @pytest.mark.parametrize(
-    "places",
+    "positions",
     [PLACES, [(0, 0), (0.5, 0), (1, 0), (3, 0)], [(1, -4e-4), (1, -1e-4), (1, 1e-4), (1, 5e-4)]],
     ids=["gains and delays", "gains alone", "delays alone"],
 )
-def test_mixing_parameters_are_estimated(places):
-    mix = placed(played(QUARTET), places).sum(0)
+def test_mixing_parameters_are_estimated(positions):
+    mix = placed(played(QUARTET), positions).sum(0)
     found = mixing.mixing_parameters(mixing.salient_cells([analysed(mix)]), 4)
-    for gain, delay in places:
+    for gain, delay in positions:
         assert any(abs(each.angle - np.arctan(gain)) < 0.01 and gain * abs(each.delay - delay) < 3e-6 for each in found)
 
 
 def test_two_active_sources_get_the_exact_solution_of_equations_3_and_4():
     frequencies = np.linspace(0, 4000, 50)
-    covariances = np.array([Placement(np.arctan(gain), delay).covariance(frequencies) for gain, delay in PLACES])
+    covariances = np.array([MixingParameters(np.arctan(gain), delay).covariance(frequencies) for gain, delay in PLACES])
     left, right = (np.random.default_rng(0).standard_normal((2, 1, 50, 2)) @ [1, 1j]).astype(np.complex64)
     g, k = (gain * np.exp(-2j * np.pi * frequencies * delay) for gain, delay in PLACES[:2])
     source_g = (right - k * left) / (g - k)

@@ -59,12 +59,12 @@ def test_reverberant_stereo_beats_its_mono_sum(separate, mixed):
 
 
 @pytest.mark.parametrize(
-    "places",
+    "positions",
     [[(0, 0), (1, 0), (-1, 0)], [(1, -0.002), (1, 0), (1, 0.0013)]],
     ids=["hard left and anti-phase", "spaced microphones"],
 )
-def test_unusual_places_are_learnt(separate, places):
-    stems = placed(performed(trio()), places)
+def test_unusual_positions_are_learnt(separate, positions):
+    stems = placed(performed(trio()), positions)
     assert sdrs(stems, separate(trio(), stems)).min() > 18
 
 

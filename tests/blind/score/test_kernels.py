@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from isscodec.blind.score import filtering, partials
-from isscodec.blind.score.placement import Placement
+from isscodec.blind.score.mixing_parameters import MixingParameters
+from isscodec.blind.wiener import wiener_images
 from isscodec.dsp.stft import Stft
 
 SHAPE = (2, 5, 60)
@@ -17,10 +18,10 @@ def random():
 
 @pytest.fixture
 def tones(random):
-    part, step, key = (random.integers(0, limit, 12) for limit in (2, 5, 3))
+    part, instant, key = (random.integers(0, limit, 12) for limit in (2, 5, 3))
     gain, fundamental, spread = random.random((3, 12)) * [[1], [20], [0.1]]
     return partials.Tones(
-        part, step, key, gain, fundamental, spread, random.random((3, 6)), np.cumsum(random.random((3, 6)) + 0.5, 1)
+        part, instant, key, gain, fundamental, spread, random.random((3, 6)), np.cumsum(random.random((3, 6)) + 0.5, 1)
     )
 
 
@@ -35,15 +36,15 @@ def plain_partials(tones):
 
 def test_drawing(tones):
     expected = np.zeros(SHAPE)
-    np.add.at(expected, (tones.part, tones.step), plain_partials(tones)[0].sum(1))
+    np.add.at(expected, (tones.part, tones.instant), plain_partials(tones)[0].sum(1))
     assert partials.drawn(tones, SHAPE) == pytest.approx(expected, abs=1e-5)
 
 
 def test_gathering(tones, random):
     misfit, weights = 2 * random.random(SHAPE[1:], np.float32), random.random(SHAPE, np.float32)
     values, offset, leverage = plain_partials(tones)
-    drawn = values * weights[tones.part, tones.step][:, None]
-    heard = drawn * misfit[tones.step][:, None]
+    drawn = values * weights[tones.part, tones.instant][:, None]
+    heard = drawn * misfit[tones.instant][:, None]
     sharper = (heard - drawn) * offset * leverage
     wider = (heard - drawn) * (offset**2 / partials.PEAK_VARIANCE - 1) * leverage**2
     expected = np.array([heard, drawn, sharper, wider, heard * leverage**2]).sum(3)
@@ -54,15 +55,12 @@ def test_gathering(tones, random):
 
 def test_the_stereo_filter(random):
     frequencies = np.linspace(0, 4000, SHAPE[2])
-    places = [Placement(0.3, 1e-4, 0.01), Placement(1.0, -2e-4, 0.2)]
-    covariances = np.array([place.covariance(frequencies) for place in places])
+    positions = [MixingParameters(0.3, 1e-4, 0.01), MixingParameters(1.0, -2e-4, 0.2)]
+    covariances = np.array([position.covariance(frequencies) for position in positions])
     spectra = (random.standard_normal((*SHAPE, 2)) @ [1, 1j]).astype(np.complex64)
     powers = random.random(SHAPE, np.float32)
 
-    left, right, real, imaginary = covariances.swapaxes(0, 1)
-    matrices = np.array([[left, real + 1j * imaginary], [real - 1j * imaginary, right]])
-    own = np.einsum("jtf,abjf->jtfab", powers, matrices)
-    expected = np.einsum("jtfab,btf->jatf", own @ np.linalg.inv(own.sum(0)), spectra)
+    expected = np.array(list(wiener_images(powers[:, None] * covariances[:, :, None], spectra)))
     assert filtering.images(spectra, powers, covariances) == pytest.approx(expected, abs=1e-4)
 
 

@@ -6,6 +6,7 @@ import logging
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
+from typing import ClassVar
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
@@ -18,7 +19,7 @@ from isscodec.blind.score.ase import mixing, pitch
 from isscodec.blind.score.ase.stages import first_estimates, resolving_powers
 from isscodec.blind.score.filtering import filtered
 from isscodec.blind.score.grid import Axes, chunking
-from isscodec.blind.score.placement import Placement
+from isscodec.blind.score.mixing_parameters import MixingParameters
 from isscodec.blind.score.semitones import sampled_spectra
 from isscodec.blind.separation import Separation
 from isscodec.dsp.audio import Progress, Samples, Signal
@@ -30,7 +31,7 @@ log = logging.getLogger(__name__)
 
 MOST_SOURCES = 16
 OVERLAP = 8  # hops in a frame (section 6.2)
-PASSAGES, PASSAGE_STEPS = 24, 32  # of the survey, whose frames overlap by half
+PASSAGES, PASSAGE_INSTANTS = 24, 32  # of the survey, whose frames overlap by half
 ONE_DIRECTION = 0.97  # of the cells; past this share, the channels are one signal
 DRY = 0.1  # of the cells, in the sources' directions; a dry quartet has half, and one in a room a fiftieth
 CHORDAL = 1.5  # notes at a time, on average, past which a part is not one voice
@@ -38,13 +39,14 @@ CHORDAL = 1.5  # notes at a time, on average, past which a part is not one voice
 
 @dataclass(frozen=True, kw_only=True)
 class Ase(Method):
-    """Single voices from a dry stereo mix, by their places and pitches (Woodruff and others 2006)."""
+    """Single voices from a dry stereo mix, by their positions and pitches (Woodruff and others 2006)."""
 
     name = "ase"
+    paper: ClassVar = {"timing": "paper"}
 
     sources: int | None = whole(None, 2, MOST_SOURCES, "how many voices there are, if no score tells")
     score: Path | None = file("the MIDI file of the piece")  # noqa: RUF009 - it returns a field
-    timing: str = choice("align", TIMINGS, "align the score with the recording, or keep its times")
+    timing: str = choice("align", TIMINGS, "align the score, keep its times, or align it as the paper does")
     frame: float = number(0.186, 0.02, 0.5, "seconds in a frame")
     tolerance: float = number(0.035, 0.001, 0.5, "how far off a source's direction its own cells may be, as a sine")
     stages: int = whole(3, 1, 3, "how many of the three stages to run")
@@ -77,7 +79,7 @@ class Ase(Method):
 
     def _survey(self, mix: Signal) -> Iterator[tuple[Axes, Spectra]]:
         stft = Stft(self.stft(mix.samplerate).size // 2, overlap=2)
-        for first, spectra in sampled_spectra(mix, stft, PASSAGES, PASSAGE_STEPS):
+        for first, spectra in sampled_spectra(mix, stft, PASSAGES, PASSAGE_INSTANTS):
             axes = Axes.of(stft, mix.samplerate, first * stft.hop, spectra.shape[1])
             yield axes, spectra[..., : axes.bins]
 
@@ -88,22 +90,24 @@ class Ase(Method):
         """(sources, 4, bins), from left to right."""
         way_out = "use the method score with a MIDI file, or nmf without one"
         if mix.channels == 1:
-            raise InputError(f"{mix.label} is mono, and ase tells sources apart by their place in stereo; {way_out}.")
+            raise InputError(
+                f"{mix.label} is mono, and ase tells sources apart by their position in stereo; {way_out}."
+            )
         cells = mixing.salient_cells(self._survey(mix))
-        placements = [Placement()] * sources
+        positions = [MixingParameters()] * sources
         if len(cells.weight):
-            placements = mixing.mixing_parameters(cells, sources)
-            if max(mixing.explained_share(cells, [each]) for each in placements) > ONE_DIRECTION:
+            positions = mixing.mixing_parameters(cells, sources)
+            if max(mixing.explained_share(cells, [each]) for each in positions) > ONE_DIRECTION:
                 raise InputError(f"{mix.label} has one signal in both channels, as mono does; {way_out}.")
-            if mixing.explained_share(cells, placements) < DRY:
+            if mixing.explained_share(cells, positions) < DRY:
                 log.warning(
                     "%s is not a dry mix of %d sources, so ase will do poorly; %s.", mix.label, sources, way_out
                 )
         frequencies = self.stft(mix.samplerate).frequencies(mix.samplerate)
-        return np.array([placement.covariance(frequencies) for placement in placements])
+        return np.array([position.covariance(frequencies) for position in positions])
 
     def _sources_of(self, voices: list[Notes], mix: Signal, covariances: Matrices) -> list[int]:
-        """Section 5.1: a different source for each voice, such that their pitches agree in the most steps."""
+        """Section 5.1: a different source for each voice, such that their pitches agree in the most instants."""
         agreement = np.zeros((len(voices), len(voices)))
         for axes, spectra in self._survey(mix):
             estimates, _ = first_estimates(spectra, mixing.owners(spectra, covariances, self.tolerance), len(voices))

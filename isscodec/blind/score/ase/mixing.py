@@ -12,7 +12,7 @@ from isscodec.blind import hermitian
 from isscodec.blind.hermitian import Matrices
 from isscodec.blind.masks import TINY
 from isscodec.blind.score.grid import Axes
-from isscodec.blind.score.placement import Cells, Placement, fitted_placement, quantiles
+from isscodec.blind.score.mixing_parameters import Cells, MixingParameters, fitted_parameters, quantiles
 from isscodec.dsp.stft import Spectra, power
 
 NOBODY = -1
@@ -39,7 +39,7 @@ def salient_cells(passages: Iterable[tuple[Axes, Spectra]]) -> Cells:
     )
 
 
-def mixing_parameters(cells: Cells, sources: int) -> list[Placement]:
+def mixing_parameters(cells: Cells, sources: int) -> list[MixingParameters]:
     """The commonest gains and delays between the channels, from left to right.
 
     Cells propose their own directions. Each source is the proposal near which lie the most cells
@@ -49,24 +49,24 @@ def mixing_parameters(cells: Cells, sources: int) -> list[Placement]:
     proposers = cells[quantiles(cells.weight, CANDIDATES)]
     angles = np.arctan2(np.sqrt(proposers.outer[1]), np.sqrt(proposers.outer[0]))
     delays = np.angle(proposers.cross) / (2 * np.pi * proposers.frequency)
-    proposals = [Placement(angle, delay) for angle, delay in zip(angles, delays, strict=True)]
+    proposals = [MixingParameters(angle, delay) for angle, delay in zip(angles, delays, strict=True)]
     supports = np.array([_support(cells, proposal) for proposal in proposals])
     explained, found = np.zeros(len(cells.weight), np.float32), []
     for _ in range(sources):
         best = np.argmax(np.maximum(supports - explained, 0) @ cells.weight)
         near = replace(cells, weight=cells.weight * supports[best] * (1 - explained) + TINY * cells.weight)
-        found.append(replace(fitted_placement(near, proposals[best].delay), diffuse=0.0))
+        found.append(replace(fitted_parameters(near, proposals[best].delay), diffuse=0.0))
         explained = np.maximum(explained, _support(cells, found[-1], widening=2))
-    return sorted(found, key=lambda placement: abs(placement.angle))
+    return sorted(found, key=lambda position: abs(position.angle))
 
 
-def explained_share(cells: Cells, placements: Sequence[Placement]) -> float:
+def explained_share(cells: Cells, positions: Sequence[MixingParameters]) -> float:
     """How much of `cells` comes from exactly these directions, from 0 to 1."""
-    return float(np.average(np.max([_support(cells, each) for each in placements], axis=0), weights=cells.weight))
+    return float(np.average(np.max([_support(cells, each) for each in positions], axis=0), weights=cells.weight))
 
 
 def owners(spectra: Spectra, covariances: Matrices, tolerance: float) -> NDArray[np.int8]:
-    """(steps, bins): the source whose direction each cell has, or NOBODY. `tolerance` is the sine of an angle."""
+    """(instants, bins): the source whose direction each cell has, or NOBODY. `tolerance` is the sine of an angle."""
     outer = hermitian.outer(spectra)
     best = (1 - tolerance**2) * hermitian.trace(outer)
     owner = np.full(best.shape, NOBODY, np.int8)
@@ -77,6 +77,6 @@ def owners(spectra: Spectra, covariances: Matrices, tolerance: float) -> NDArray
     return owner
 
 
-def _support(cells: Cells, placement: Placement, widening: float = 1) -> NDArray[np.float32]:
-    squared_sine = 1 - hermitian.trace_of_product(placement.covariance(cells.frequency), cells.outer)
+def _support(cells: Cells, position: MixingParameters, widening: float = 1) -> NDArray[np.float32]:
+    squared_sine = 1 - hermitian.trace_of_product(position.covariance(cells.frequency), cells.outer)
     return np.exp(-squared_sine / (widening * NEAR) ** 2).astype(np.float32)

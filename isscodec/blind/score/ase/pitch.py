@@ -13,7 +13,7 @@ from isscodec.blind.score.grid import Axes
 from isscodec.blind.score.semitones import hertz
 from isscodec.media.midi import Notes
 
-Track = NDArray[np.float64]  # (steps,), in MIDI note numbers
+Track = NDArray[np.float64]  # (instants,), in MIDI note numbers
 
 CANDIDATES = np.arange(28, 100, 0.1)  # from a double bass's lowest string to 2.6 kHz
 HIGHEST_PARTIAL = 4000.0  # hertz, of those that vote
@@ -25,10 +25,10 @@ ONSET_SLACK = 0.07  # seconds: three of the paper's frames (section 5.2)
 
 
 def tracked_pitch(magnitudes: Grid, axes: Axes) -> Track:
-    """For `magnitudes` (steps, bins): the candidate whose harmonics are strongest against the gaps between them."""
+    """For `magnitudes` (instants, bins): the candidate whose harmonics are strongest against the gaps between them."""
     combs = _combs(axes.bin_hertz, min(axes.bins, round(HIGHEST_PARTIAL / axes.bin_hertz)))
     votes = np.sqrt(magnitudes[:, : len(combs)]) @ combs
-    votes = ndimage.uniform_filter1d(votes, max(round(STEADY_SECONDS / axes.step_seconds), 1), axis=0)
+    votes = ndimage.uniform_filter1d(votes, max(round(STEADY_SECONDS / axes.hop_seconds), 1), axis=0)
     return np.where(sounding(magnitudes), CANDIDATES[votes.argmax(1)], np.nan)
 
 
@@ -39,9 +39,9 @@ def sounding(magnitudes: Grid) -> NDArray[np.bool_]:
 
 def written_pitch(notes: Notes, axes: Axes) -> Track:
     """Of one part's notes. Where several sound, the one that began last counts."""
-    note, step = axes.steps_between(notes["start"], notes["end"])
-    latest = np.full(axes.steps, -1)
-    np.maximum.at(latest, step, note)
+    note, instant = axes.instants_between(notes["start"], notes["end"])
+    latest = np.full(axes.instants, -1)
+    np.maximum.at(latest, instant, note)
     return np.append(notes["pitch"], np.nan)[latest]
 
 

@@ -22,47 +22,47 @@ HARMONICS = np.arange(1, 41)
 SPREAD = 0.012  # of a partial's frequency: the doubt in a pitch track
 MODEL_SECONDS = 0.1  # over which a source's level is taken to be steady
 MODEL_ROUNDS = 3
-MODEL_PRIOR = 0.03  # the pull of the usual level on a step's, against a step whose harmonics are all known
+MODEL_PRIOR = 0.03  # the pull of the usual level on an instant's, against an instant whose harmonics are all known
 SMEAR_SECONDS = 0.1  # a long frame hears a note for about this long around its pitch track
 ACTIVE = 0.001  # of the power expected in a cell, from which a source counts as active there
 BACKGROUND = 1e-3  # of a source's mean power, expected in every cell
 
 
 def expected_powers(estimates: Grid, known: Mask, tracks: list[Track], axes: Axes) -> Grid:
-    """(sources, steps, bins), by the harmonic model of each source.
+    """(sources, instants, bins), by the harmonic model of each source.
 
     `estimates` are the sources' magnitudes, which hold in the cells that are `known`. A harmonic
     elsewhere has its usual amplitude, times the level of the source's known harmonics at that time.
     """
     powers = np.zeros_like(estimates)
     for source, track in enumerate(tracks):
-        steps = np.flatnonzero(~np.isnan(track))
-        if not len(steps):
+        instants = np.flatnonzero(~np.isnan(track))
+        if not len(instants):
             continue
-        fundamental = hertz(track[steps]) / axes.bin_hertz
+        fundamental = hertz(track[instants]) / axes.bin_hertz
         bins = np.rint(fundamental[:, None] * HARMONICS).astype(int)
-        cells = source, steps[:, None], np.minimum(bins, axes.bins - 1)
+        cells = source, instants[:, None], np.minimum(bins, axes.bins - 1)
         amplitudes = _completed(estimates[cells], known[cells] & (bins < axes.bins), axes)
         tones = partials.Tones(
-            part=np.zeros_like(steps),
-            step=steps,
-            key=np.arange(len(steps)),
-            gain=np.ones(len(steps)),
+            part=np.zeros_like(instants),
+            instant=instants,
+            key=np.arange(len(instants)),
+            gain=np.ones(len(instants)),
             fundamental=fundamental,
-            spread=np.full(len(steps), SPREAD),
+            spread=np.full(len(instants), SPREAD),
             timbres=amplitudes,
-            ratios=np.tile(HARMONICS.astype(float), (len(steps), 1)),
+            ratios=np.tile(HARMONICS.astype(float), (len(instants), 1)),
         )
-        powers[source] = partials.drawn(tones, (1, axes.steps, axes.bins))[0] ** 2
-    smear = 2 * round(SMEAR_SECONDS / axes.step_seconds / 2) + 1
+        powers[source] = partials.drawn(tones, (1, axes.instants, axes.bins))[0] ** 2
+    smear = 2 * round(SMEAR_SECONDS / axes.hop_seconds / 2) + 1
     powers = with_skirts(ndimage.convolve1d(powers, np.full(smear, 1 / smear), axis=1))
     return powers + BACKGROUND * powers.mean((1, 2), keepdims=True) + np.float32(TINY)
 
 
 def _completed(amplitudes: Grid, known: Mask, axes: Axes) -> NDArray[np.float64]:
-    """(steps, harmonics): `amplitudes` where known, and else a level times a profile, fitted to the known ones."""
+    """(instants, harmonics): `amplitudes` where known, and else a level times a profile, fitted to the known ones."""
     seen = np.where(known, amplitudes, 0).astype(float)
-    span = max(round(MODEL_SECONDS / axes.step_seconds), 1)
+    span = max(round(MODEL_SECONDS / axes.hop_seconds), 1)
     usual = seen.sum() / max((known / HARMONICS).sum(), 1) / HARMONICS
     level = np.ones(len(seen))
     for _ in range(MODEL_ROUNDS):
@@ -82,7 +82,7 @@ def first_estimates(spectra: Spectra, owner: NDArray[np.int8], sources: int) -> 
 def resolving_powers(
     spectra: Spectra, covariances: Matrices, owner: NDArray[np.int8], tracks: list[Track], axes: Axes, stages: int
 ) -> Grid:
-    """(sources, steps, bins): powers under which the Wiener filter does what the stages prescribe.
+    """(sources, instants, bins): powers under which the Wiener filter does what the stages prescribe.
 
     With one source's power above zero, the filter gives it the whole cell. With two, the sources
     have no freedom left, and it gives the exact solution of equations 3 and 4. With more, it gives

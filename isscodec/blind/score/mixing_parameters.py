@@ -20,10 +20,10 @@ DELAY_OVERSAMPLING = 8
 ROBUST_ROUNDS = 6
 LEAST_DIFFUSE = 1e-5  # keeps a covariance invertible
 
-OWNED_SHARE = 0.6  # of a cell's power, from which it tells of a part's place
+OWNED_SHARE = 0.6  # of a cell's power, from which it tells of a part's position
 QUIETEST_CELL = 0.5  # of the mean magnitude
 ROOM_DIFFUSE = 0.03  # a smaller diffuse share is mostly leakage from other parts, and is discounted
-ROOM_PRIOR = 0.005  # the pull of a part's placement on its covariance in one bin, over the squared diffuse share
+ROOM_PRIOR = 0.005  # the pull of a part's position on its covariance in one bin, over the squared diffuse share
 DOUBTS = np.geomspace(LEAST_DIFFUSE, 0.1, 17)  # diffuse shares that may be added to every part
 TESTED_CELLS = 4000
 
@@ -45,7 +45,7 @@ class Cells:
 
 
 @dataclass(frozen=True)
-class Placement:
+class MixingParameters:
     """The left channel gets cos(angle) of a source, and the right gets sin(angle), later by `delay` seconds."""
 
     angle: float = np.pi / 4
@@ -60,8 +60,8 @@ class Placement:
         return hermitian.loaded((1 - 2 * diffuse) * hermitian.outer(np.stack([left, right])), diffuse)
 
 
-def fitted_placement(cells: Cells, delay: float) -> Placement:
-    """The placement of most of `cells`, whose delay is near `delay`.
+def fitted_parameters(cells: Cells, delay: float) -> MixingParameters:
+    """The position of most of `cells`, whose delay is near `delay`.
 
     Tyler's (1987) estimate of scatter ignores the cells that other sources disturb: it closes in
     on one direction in a dry mix, and stays wide in a room.
@@ -77,11 +77,11 @@ def fitted_placement(cells: Cells, delay: float) -> Placement:
         precision = hermitian.inverse(hermitian.loaded(scatter, LEAST_DIFFUSE))
         weight = cells.weight / hermitian.trace_of_product(precision[:, None], undelayed)
     left, right, both, _ = scatter
-    return Placement(np.arctan2(2 * both, left - right) / 2, delay, (1 - np.hypot(2 * both, left - right)) / 2)
+    return MixingParameters(np.arctan2(2 * both, left - right) / 2, delay, (1 - np.hypot(2 * both, left - right)) / 2)
 
 
 def learnt_covariances(spectra: Spectra, powers: Grid, frequencies: Values) -> Matrices:
-    """(parts, 4, frequencies): each part's place, from the cells of `spectra` that its `powers` dominate.
+    """(parts, 4, frequencies): each part's position, from the cells of `spectra` that its `powers` dominate.
 
     A room gives each part another direction at each frequency. So the more diffuse a part is, the
     more its covariance in a bin follows that bin's own cells.
@@ -91,16 +91,16 @@ def learnt_covariances(spectra: Spectra, powers: Grid, frequencies: Values) -> M
     audible = magnitude > QUIETEST_CELL * magnitude.mean()
     covariances = np.empty((len(powers), 4, len(frequencies)))
     for own, covariance in zip(powers, covariances, strict=True):
-        step, cell = np.nonzero(audible & (own > OWNED_SHARE * total))
+        instant, cell = np.nonzero(audible & (own > OWNED_SHARE * total))
         if not len(cell):
-            covariance[:] = Placement(diffuse=0.5).covariance(frequencies)
+            covariance[:] = MixingParameters(diffuse=0.5).covariance(frequencies)
             continue
-        level, purity = magnitude[step, cell].astype(float), (own[step, cell] / total[step, cell]) ** 4
-        cells = Cells(hermitian.outer(spectra[:, step, cell] / level), frequencies[cell], purity * np.sqrt(level))
+        level, purity = magnitude[instant, cell].astype(float), (own[instant, cell] / total[instant, cell]) ** 4
+        cells = Cells(hermitian.outer(spectra[:, instant, cell] / level), frequencies[cell], purity * np.sqrt(level))
         weighted = _by_bin(cells.outer[2:] * cells.weight, cell, len(frequencies))
-        found = fitted_placement(cells, _likeliest_delay(weighted[0] + 1j * weighted[1], frequencies[1]))
+        found = fitted_parameters(cells, _likeliest_delay(weighted[0] + 1j * weighted[1], frequencies[1]))
         diffuse = max(found.diffuse * min(found.diffuse / ROOM_DIFFUSE, 1), LEAST_DIFFUSE)
-        overall = Placement(found.angle, found.delay, diffuse).covariance(frequencies)
+        overall = MixingParameters(found.angle, found.delay, diffuse).covariance(frequencies)
 
         local = _by_bin(cells.outer * (purity * level) ** 2, cell, len(frequencies))
         local = ndimage.convolve1d(local, [0.05, 0.9, 0.05])
@@ -118,10 +118,10 @@ def widened(covariances: Matrices, spectra: Spectra, powers: Grid) -> Matrices:
     direction, such as a studio's reverberation. Whitened by a model that allows for all of it, a
     cell has a mean power of one in each channel.
     """
-    step, cell = np.unravel_index(quantiles(power(spectra).sum(0).ravel(), TESTED_CELLS), powers.shape[1:])
-    heard = hermitian.outer(spectra[:, step, cell].astype(complex))
+    instant, cell = np.unravel_index(quantiles(power(spectra).sum(0).ravel(), TESTED_CELLS), powers.shape[1:])
+    heard = hermitian.outer(spectra[:, instant, cell].astype(complex))
     heard /= hermitian.trace(heard) + TINY
-    expected = np.einsum("pc,pmc->mc", shares(powers[:, step, cell]), covariances[..., cell])
+    expected = np.einsum("pc,pmc->mc", shares(powers[:, instant, cell]), covariances[..., cell])
     for doubt in (0, *DOUBTS):
         if hermitian.trace_of_product(hermitian.inverse(hermitian.loaded(expected, doubt)), heard).mean() <= 2:
             break
