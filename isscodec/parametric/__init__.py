@@ -9,7 +9,7 @@ music recordings using low-order statistics". spec/parametric.md defines the byt
     encoding: stems -> positions -> sources -> stft -> stpsd -> dpcm -> payload, block by block in `analysis`
     decoding: payload -> dpcm -> stpsd -> filters, applied to the STFT of the mix -> stems
 
-`options` and `rate` choose the settings, and `quality` estimates what they achieve.
+`options` and `rate` choose the settings, and `quality` measures what they achieve.
 """
 
 from isscodec.parametric.decoding import decoder

@@ -36,12 +36,12 @@ class Analysis:
         self.stft = BlockStft(self.shape, 2 * settings.hop)
 
     def block(self, number: int) -> Block:
-        images, exponent = normalised(self._images(number))
+        images = self._images(number)
+        scaled, _ = normalised(images)
         stpsd = np.empty((self.stft.instants(number), len(self.sources), self.settings.hop + 1), np.float32)
         for source in range(len(self.sources)):
-            stpsd[:, source] = power(self.stft.forward(self.sources.signal(source, images)))  # eq. 9
-        energies = np.ldexp(np.bincount(self.sources.stem, stpsd.sum(axis=(0, 2))), 2 * exponent)
-        return Block(self, stpsd, energies)
+            stpsd[:, source] = power(self.stft.forward(self.sources.signal(source, scaled)))  # eq. 9
+        return Block(self, stpsd, images)
 
     def blocks(self) -> Iterator[Block]:
         return ordered_map(self.block, range(self.shape.blocks))
@@ -59,9 +59,9 @@ class Analysis:
 
 
 class Block:
-    def __init__(self, analysis: Analysis, stpsd: NDArray[np.float32], energies: NDArray[np.float64]) -> None:
-        """`stpsd` is (instants, sources, bins). `energies` (stems,) serve to find each stem's loudest block."""
-        self._analysis, self._stpsd, self.energies = analysis, stpsd, energies
+    def __init__(self, analysis: Analysis, stpsd: NDArray[np.float32], images: Samples) -> None:
+        """`stpsd` is (instants, sources, bins). `images` are the stems, over the span that its windows cover."""
+        self._analysis, self._stpsd, self.images = analysis, stpsd, images
         self._decibels: dict[int, NDArray[np.float32]] = {}
 
     def payload(self, bands: int, step: int, codes: Sequence[int]) -> Payload:

@@ -4,24 +4,31 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 
+import numpy as np
+from numpy.typing import NDArray
+
 from isscodec.container.budget import BlockEncoder, Budget, BudgetTooSmall
-from isscodec.dsp.audio import Stems
+from isscodec.dsp.audio import Progress, Samples, Stems
 from isscodec.dsp.companding import LAWS
+from isscodec.dsp.threads import ordered_map
 from isscodec.errors import InputError
 from isscodec.parametric.analysis import Analysis, Block
 from isscodec.parametric.dpcm import PAPER_CODE
 from isscodec.parametric.options import Options
 from isscodec.parametric.payload import Payload
 from isscodec.parametric.positions import estimate_positions
-from isscodec.parametric.quality import QualitySample
+from isscodec.parametric.quality import Meter, sdr
 from isscodec.parametric.rate import RateControl
 from isscodec.parametric.settings import VARIES, Settings
 from isscodec.parametric.sources import Position
+
+Code = Callable[[int, Block], Payload]  # called for each block in order, with its number
 
 
 def encoder(
     stems: Stems,
     budget: Budget | None,
+    progress: Progress | None = None,
     *,
     bands: int | None = None,
     step_db: float | None = None,
@@ -40,40 +47,53 @@ def encoder(
         hop = options.paper_hop()
         resolution = options.paper_resolution(hop)
         analysis = Analysis(stems, Settings(hop, *resolution, law, positions))
-        return Encoder(analysis, lambda _, block: block.payload(*resolution, [PAPER_CODE]))
+        return Encoder(analysis, lambda _, block: block.payload(*resolution, [PAPER_CODE]), progress)
 
     sources = sum(2 if position.stereo else 1 for position in positions)
     *preferred, cheapest = options.hops(8 * budget.total * stems.samplerate / stems.frames / sources)
     for hop in preferred:
         try:
-            return _rate_controlled(budget, stems, options, hop, law, positions)
+            return Encoder(*_rate_controlled(budget, stems, options, hop, law, positions), progress)
         except BudgetTooSmall:
             continue
-    return _rate_controlled(budget, stems, options, cheapest, law, positions)
+    return Encoder(*_rate_controlled(budget, stems, options, cheapest, law, positions), progress)
 
 
 def _rate_controlled(
     budget: Budget, stems: Stems, options: Options, hop: int, law: str, positions: tuple[Position, ...]
-) -> Encoder:
+) -> tuple[Analysis, Code]:
     ladder = options.ladder(hop)
     bands = VARIES if options.bands is None else ladder[0].bands
     step = VARIES if options.step_db is None else ladder[0].step
     analysis = Analysis(stems, Settings(hop, bands, step, law, positions))
-    return Encoder(analysis, RateControl(analysis, ladder, budget).payload)
+    return analysis, RateControl(analysis, ladder, budget).payload
 
 
 class Encoder:
-    def __init__(self, analysis: Analysis, code: Callable[[int, Block], Payload]) -> None:
-        self._analysis, self._code = analysis, code
-        self._sample = QualitySample(analysis)
+    def __init__(self, analysis: Analysis, code: Code, progress: Progress | None) -> None:
+        self._analysis, self._code, self._progress = analysis, code, progress
+        self._energies = np.zeros((analysis.shape.blocks, 2, analysis.shape.stems))
         self.block_frames = analysis.shape.block_frames
         self.settings = analysis.settings.to_bytes(analysis.shape.channels)
 
     def payloads(self) -> Iterator[bytes]:
-        for number, block in enumerate(self._analysis.blocks()):
-            payload = self._code(number, block).to_bytes()
-            self._sample.offer(number, payload, block.energies)
+        meter = Meter(self._analysis)
+
+        def measured(coded: tuple[int, bytes, Samples]) -> bytes:
+            number, payload, _ = coded
+            self._energies[number] = meter.energies(*coded)
+            return payload
+
+        blocks = enumerate(self._analysis.blocks())
+        in_order = ((number, self._code(number, block).to_bytes(), block.images) for number, block in blocks)
+        for done, payload in enumerate(ordered_map(measured, in_order), 1):
             yield payload
+            if self._progress:
+                self._progress(done / len(self._energies))
+
+    def energies(self) -> NDArray[np.float64]:
+        """(blocks, 2, stems): of each stem and of its error. Call it once the payloads are exhausted."""
+        return self._energies
 
     def estimated_sdr(self) -> list[float | None]:
-        return self._sample.sdr()
+        return sdr(self._energies)

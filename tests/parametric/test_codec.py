@@ -143,13 +143,16 @@ def test_a_lost_block_shares_the_mix_equally():
     np.testing.assert_allclose(decoded[:, 13_000:23_000], [mix[13_000:23_000] / 4] * 4, atol=1e-6)
 
 
-@pytest.mark.parametrize(("seconds", "tolerance"), [(1, 0.01), (40, 1)])
-def test_the_estimated_sdr_is_near_the_true_one(seconds, tolerance):
-    stems = band(seconds * RATE)
-    stems[0, : 2 * RATE * (seconds > 1)] = stems[0, 4 * RATE :] = 0  # in the long song, between the sampled blocks
-    coded = encode(stems, RATE)
+def test_every_block_is_measured_and_reported():
+    stems, reports = band(12 * RATE), []
+    stems[0, : 2 * RATE] = stems[0, 4 * RATE :] = 0
+    coded = encode(stems, RATE, progress=reports.append)
+    signals, errors = coded.encoder.energies().swapaxes(0, 1)
     true = sdr(stems, decode(coded, stems.sum(0)))
-    np.testing.assert_allclose(coded.encoder.estimated_sdr(), true, atol=tolerance)
+    np.testing.assert_allclose(10 * np.log10(signals.sum(0) / errors.sum(0)), true, atol=0.05)
+    np.testing.assert_allclose(signals.sum(0), np.square(stems).sum(axis=(1, 2)), rtol=0.02)
+    assert np.flatnonzero(signals[:, 0]).tolist() == [1, 2]
+    assert reports == [number / 9 for number in range(1, 10)]
 
 
 def test_the_bytes_do_not_depend_on_the_threads(monkeypatch):
