@@ -13,6 +13,8 @@ from isscodec.cli import options
 from isscodec.cli.terminal import show_table, size_and_rate
 from isscodec.clock import clock
 
+SETTINGS_BY_STEM = ("placements",)  # other lists run over frame lengths or regions, whatever their length
+
 
 @click.command("info")
 @click.argument("file", type=options.PATH)
@@ -44,7 +46,7 @@ def _rows(info: isscodec.Info) -> list[tuple[str, str]]:
 def _setting_rows(name: str, value: object, stems: tuple[str, ...]) -> list[tuple[str, str]]:
     """One row, or a row for each stem if the setting has a value for each."""
     label = name.replace("_", " ").capitalize().replace(" db", ", dB")
-    if not isinstance(value, list | tuple) or len(value) != len(stems):
+    if name not in SETTINGS_BY_STEM or not isinstance(value, list):
         return [(label, _plain(value))]
     labels = [label] + [""] * (len(stems) - 1)
     return [(label, f"{stem}: {_plain(each)}") for label, stem, each in zip(labels, stems, value, strict=True)]
