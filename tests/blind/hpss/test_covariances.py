@@ -17,7 +17,7 @@ def root(matrices):
     return vectors * np.sqrt(values)[..., None, :] @ inv(vectors)
 
 
-def test_the_e_instant_is_equations_9_to_12():
+def test_the_e_step_is_equations_9_to_12():
     expected = np.empty((2, 4, INSTANTS, BINS))
     expect(V_H, R_H, V_P, R_P, OBSERVED, 0.0, expected)
     sigmas = as_matrices(V_H * R_H), as_matrices(V_P * R_P)

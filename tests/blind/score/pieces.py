@@ -10,7 +10,7 @@ from isscodec.dsp.audio import ArraySignal
 RATE = 8000
 TICKS_A_SECOND = 960  # at mido's defaults
 MAJOR = np.array([0, 2, 4, 5, 7, 9, 11])
-PLACES = [(0.5, -2e-5), (2.0, 2e-5), (1.0, 0.0), (0.75, 1e-4)]  # the right channel's gain, and its delay in seconds
+POSITIONS = [(0.5, -2e-5), (2.0, 2e-5), (1.0, 0.0), (0.75, 1e-4)]  # the right channel's gain, and its delay in seconds
 
 
 @dataclass(frozen=True)
@@ -21,7 +21,7 @@ class Part:
 
 
 def line(name, lowest, seed, beats=16, beat=0.4, sound="reed", chord=(0,)):
-    """A walk through a major scale that never repeats a note. `chord` is in instants of the scale."""
+    """A walk through a major scale that never repeats a note. `chord` is in steps of the scale."""
     degrees = np.cumsum(np.random.default_rng(seed).integers(1, 7, beats)) % 7
     notes = [
         (index * beat, (index + 1) * beat, lowest + 12 * ((degree + above) // 7) + int(MAJOR[(degree + above) % 7]))
@@ -91,7 +91,7 @@ def _tone(part, number, key, time, rate, random):
     return (amplitudes * envelope * np.sin(2 * np.pi * (phases + random.random(harmonics.shape)))).sum(0)
 
 
-def placed(stems, positions=PLACES, rate=RATE):
+def placed(stems, positions=POSITIONS, rate=RATE):
     """Mono stems in a dry stereo mix: (parts, frames, 2)."""
     frequencies = np.fft.rfftfreq(stems.shape[1], 1 / rate)[:, None]
     responses = np.array([gain * np.exp(-2j * np.pi * frequencies * delay) for gain, delay in positions[: len(stems)]])

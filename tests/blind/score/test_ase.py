@@ -11,7 +11,7 @@ from isscodec.dsp.stft import Stft
 from isscodec.errors import InputError
 from isscodec.media.midi import read_score
 from tests.blind.score.pieces import (
-    PLACES,
+    POSITIONS,
     RATE,
     Part,
     band,
@@ -55,7 +55,7 @@ def analysed(samples):
 
 @pytest.mark.parametrize(
     "positions",
-    [PLACES, [(0, 0), (0.5, 0), (1, 0), (3, 0)], [(1, -4e-4), (1, -1e-4), (1, 1e-4), (1, 5e-4)]],
+    [POSITIONS, [(0, 0), (0.5, 0), (1, 0), (3, 0)], [(1, -4e-4), (1, -1e-4), (1, 1e-4), (1, 5e-4)]],
     ids=["gains and delays", "gains alone", "delays alone"],
 )
 def test_mixing_parameters_are_estimated(positions):
@@ -67,9 +67,11 @@ def test_mixing_parameters_are_estimated(positions):
 
 def test_two_active_sources_get_the_exact_solution_of_equations_3_and_4():
     frequencies = np.linspace(0, 4000, 50)
-    covariances = np.array([MixingParameters(np.arctan(gain), delay).covariance(frequencies) for gain, delay in PLACES])
+    covariances = np.array(
+        [MixingParameters(np.arctan(gain), delay).covariance(frequencies) for gain, delay in POSITIONS]
+    )
     left, right = (np.random.default_rng(0).standard_normal((2, 1, 50, 2)) @ [1, 1j]).astype(np.complex64)
-    g, k = (gain * np.exp(-2j * np.pi * frequencies * delay) for gain, delay in PLACES[:2])
+    g, k = (gain * np.exp(-2j * np.pi * frequencies * delay) for gain, delay in POSITIONS[:2])
     source_g = (right - k * left) / (g - k)
     powers = np.zeros((4, 1, 50), np.float32)
     powers[:2] = 1
@@ -108,7 +110,7 @@ def test_each_stage_gains(stems, score):
 
 
 def test_an_aligned_score_helps_and_an_unaligned_one_harms(stems, score, caplog):
-    from_left_to_right = np.argsort([gain for gain, _ in PLACES])
+    from_left_to_right = np.argsort([gain for gain, _ in POSITIONS])
     blind = sdrs(stems[from_left_to_right], separated(stems, sources=4))
     aligned = sdrs(stems, separated(stems, score=score))
     assert not caplog.records
