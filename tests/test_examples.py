@@ -2,20 +2,24 @@
 
 import re
 import runpy
-import shlex
 import shutil
 import sys
 from contextlib import redirect_stdout
-from pathlib import Path
 
 import numpy as np
 import pytest
 
 import isscodec
 from isscodec.cli import COMMANDS, group, run
-from tests.songs import load, sdr
+from tests.examples import ROOT, blocks, run_page
+from tests.experiments.catalogue import InProcess, save_song, stems
+from tests.songs import load, save, sdr
 
-ROOT = Path(__file__).parents[1]
+PAGES = [
+    path
+    for path in (ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")))
+    if blocks(path.read_text(encoding="utf-8"), "sh", "python")
+]
 
 
 @pytest.fixture(scope="module")
@@ -32,14 +36,20 @@ def beside_the_demo(demo, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
+def short_demo(folder):
+    """Like the demo, for a page that encodes it many times."""
+    for name in ("stems", "decoded"):
+        save_song(folder / name, mix=None, lead=None)
+    save(folder / "song.wav", stems()["drums"] + stems()["bass"])
+    return folder
+
+
+def press_ctrl_c(*_):
+    raise KeyboardInterrupt
+
+
 def page(name):
     return (ROOT / "docs" / name).read_text(encoding="utf-8")
-
-
-def examples(name, language):
-    found = re.findall(rf"^```{language}\n(.*?)^```", page(name), re.MULTILINE | re.DOTALL)
-    assert found
-    return "".join(found)
 
 
 def run_sample(name, *arguments, monkeypatch):
@@ -56,17 +66,24 @@ def test_the_demo_reports_what_its_files_hold(demo):
     np.testing.assert_allclose(load(demo / "karaoke.wav"), karaoke, atol=1e-6)
 
 
-def test_the_commands_of_the_manual_run(beside_the_demo):
-    first, *lines = examples("commands.md", "sh").splitlines()
-    assert first == "isscodec demo -o demo"
-    for line in lines:
-        program, *arguments = shlex.split(line)
-        assert (program, run(arguments)) == ("isscodec", 0), line
+@pytest.mark.parametrize("path", PAGES, ids=lambda path: path.name)
+def test_the_examples_of_a_page_run(path, demo, tmp_path, monkeypatch):
+    """Its Python, and the lines of its `sh` blocks that run isscodec. A `console` block needs more than we have."""
+    if path.name == "experiments.md":
+        demo = short_demo(tmp_path / "short")
+    monkeypatch.setitem(sys.modules, "matplotlib", None)  # plots take longer than the trials
+    monkeypatch.setattr("isscodec.experiments.jobs.local.LocalWorkers", lambda *_: InProcess())
+    monkeypatch.setattr("webbrowser.open", press_ctrl_c)
+    monkeypatch.setattr("isscodec.player.Server.wait", press_ctrl_c)
+    monkeypatch.chdir(tmp_path)
+    run_page(path.read_text(encoding="utf-8"), demo)
 
 
-@pytest.mark.parametrize("name", ["library.md", "players.md"])
-def test_the_python_of_the_manual_runs(name, beside_the_demo):
-    exec(compile(examples(name, "python"), name, "exec"), {})
+def test_a_wrong_example_is_noticed(demo, tmp_path, monkeypatch):
+    assert {"README.md", "commands.md", "score.md"} < {path.name for path in PAGES}
+    monkeypatch.chdir(tmp_path)
+    with pytest.raises(AssertionError, match="kazoo"):
+        run_page("```sh\nisscodec remix release.flac --mute kazoo -o out.wav\n```", demo)
 
 
 @pytest.mark.parametrize("command", ["encode", "decode", "remix", "info", "embed"])

@@ -1,25 +1,8 @@
-import shlex
-import sys
-
 import pytest
 
 from isscodec.cli import group
 from isscodec.experiments.sweep.results import COLUMNS
-from tests.experiments.catalogue import save_song, stems
-from tests.songs import save
-from tests.test_examples import examples, page
-
-
-def test_the_examples_run(tmp_path, monkeypatch, command):
-    """On a song like the demo's but shorter, and without the plots."""
-    monkeypatch.setitem(sys.modules, "matplotlib", None)
-    monkeypatch.chdir(tmp_path)
-    for name in ("stems", "decoded"):
-        save_song(tmp_path / "demo" / name, mix=None, lead=None)
-    save(tmp_path / "demo" / "song.wav", stems()["drums"] + stems()["bass"])
-    for line in examples("experiments.md", "sh").splitlines():
-        program, *arguments = shlex.split(line)
-        assert (program, command(*arguments)[0]) == ("isscodec", 0), line
+from tests.test_examples import page
 
 
 @pytest.mark.parametrize("name", ["eval", "sweep", "batch"])
