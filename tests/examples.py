@@ -39,8 +39,9 @@ def run_page(text, demo):
     namespace = {}
     for language, block in blocks(text, "sh", "python"):
         if language == "python":
-            _provide(_inputs_of_python(block))
-            exec(compile(block, "<the page>", "exec"), namespace)
+            for statement in ast.parse(block).body:
+                _provide(_inputs_of(statement))
+                exec(compile(ast.Module([statement], []), "<the page>", "exec"), namespace)
         else:
             for arguments in commands(block):
                 if arguments != ["demo", "-o", "demo"]:
@@ -56,9 +57,9 @@ def _run_command(arguments):
     assert run(arguments) == 0, shlex.join(arguments)
 
 
-def _inputs_of_python(block):
+def _inputs_of(statement):
     """A function's first argument and those that it gets by keyword. Outputs come second."""
-    calls = [node for node in ast.walk(ast.parse(block)) if isinstance(node, ast.Call)]
+    calls = [node for node in ast.walk(statement) if isinstance(node, ast.Call)]
     values = [value for call in calls for value in (*call.args[:1], *(each.value for each in call.keywords))]
     return [value.value for value in values if isinstance(value, ast.Constant) and isinstance(value.value, str)]
 
