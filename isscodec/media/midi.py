@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-from collections import defaultdict, deque
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from itertools import islice
@@ -13,6 +12,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from isscodec.errors import InputError
+from isscodec.media.midi_channel import NOTE as NOTE
+from isscodec.media.midi_channel import Channel
+from isscodec.media.midi_channel import Notes as Notes
 from isscodec.media.midi_events import (
     INSTRUMENT_NAME,
     TRACK_NAME,
@@ -22,21 +24,14 @@ from isscodec.media.midi_events import (
     parse_tracks,
     write_tracks,
 )
-from isscodec.media.midi_instruments import INSTRUMENTS
+from isscodec.media.midi_sharing import Sharing, channels_of
 from isscodec.media.names import decode_text, folded, stem_name
 
-# Times are in seconds. A pitch is a MIDI note number, bends included; for a drum, it says which drum.
-NOTE = np.dtype([("start", "f8"), ("end", "f8"), ("pitch", "f8"), ("velocity", "f8"), ("part", "i8"), ("drum", "?")])
-Notes = NDArray[np.void]
 Times = NDArray[np.float64]
 
 LARGEST_FILE = 2 << 20  # bytes: some 300,000 notes, which take seconds to read
 MOST_PARTS = 64
 LATEST_EVENT = 24 * 3600  # seconds; a longer delay than this would not fit in a written file
-SHORTEST_NOTE = 0.02  # seconds; some editors give drum hits and grace notes no length at all
-DRUM_CHANNEL = 9  # "channel 10"
-SUSTAIN_PEDAL, ALL_SOUND_OFF, RESET_CONTROLLERS, ALL_NOTES_OFF = 64, 120, 121, 123
-DATA_ENTRY, BEND_RANGE_SELECTORS, OTHER_SELECTORS = 6, (100, 101), (98, 99)
 
 
 @dataclass(frozen=True)
@@ -83,21 +78,15 @@ def read_score(path: str | os.PathLike[str]) -> Score:
 
 def _parts(tracks: list[Track]) -> Iterator[tuple[str, Notes]]:
     """A named track is one part. A track with no name, or the only one with notes, has a part on each channel."""
-    playing = [track for track in tracks if _channels(track)]
-    silent = [event for track in tracks if not _channels(track) for event in track]
-    for track in playing:
-        # Some editors keep a channel's instrument and pedal on a track of their own.
-        events = sorted(silent + track, key=lambda event: event.time)
-        channels = {number: _Channel(number).play(events) for number in _channels(track)}
-        name = _text(track, TRACK_NAME) or _text(track, INSTRUMENT_NAME)
-        if name and (len(channels) == 1 or len(playing) > 1):
-            yield name, np.concatenate([channel.notes() for channel in channels.values()])
+    names = [_text(track, TRACK_NAME) or _text(track, INSTRUMENT_NAME) for track in tracks]
+    playing = {number: used for number, track in enumerate(tracks) if (used := channels_of(track))}
+    sharing = Sharing(tracks, names)
+    for number, used in playing.items():
+        channels = [Channel(channel, sharing.events(number, channel)) for channel in used]
+        if names[number] and (len(channels) == 1 or len(playing) > 1):
+            yield names[number], np.concatenate([channel.notes() for channel in channels])
         else:
-            yield from ((channel.instrument(), channel.notes()) for channel in channels.values())
-
-
-def _channels(track: Track) -> list[int]:
-    return sorted({message.channel for _, message in track if message.type == "note_on" and message.velocity})
+            yield from ((channel.instrument(), channel.notes()) for channel in channels)
 
 
 def _text(track: Track, kind: int) -> str:
@@ -118,85 +107,3 @@ def _unique(names: Iterable[str]) -> tuple[str, ...]:
             candidate = f"{name} {number}"
         taken[folded(candidate)] = candidate
     return tuple(taken.values())
-
-
-@dataclass
-class _Note:
-    start: float
-    key: int
-    velocity: int
-    end: float = 0.0
-
-
-class _Channel:
-    """Follows one channel's messages as a synthesiser would."""
-
-    def __init__(self, number: int) -> None:
-        self.number, self.program, self.pedal_down = number, 0, False
-        self.played: list[_Note] = []
-        self.pressed: defaultdict[int, deque[_Note]] = defaultdict(deque)  # equal notes end in the order they began
-        self.sustained: dict[int, _Note] = {}
-        self.bends, self.bend_range = [(0.0, 0.0)], 2  # times and semitones
-        self.selectors: dict[int, int] = {}
-
-    def play(self, events: Track) -> _Channel:
-        for time, message in events:
-            if getattr(message, "channel", None) != self.number:
-                continue
-            if message.type == "note_on" and message.velocity:
-                self._press(_Note(time, message.note, message.velocity))
-            elif message.type in ("note_on", "note_off"):
-                self._release(message.note, time)
-            elif message.type == "control_change":
-                self._control(message.control, message.value, time)
-            elif message.type == "pitchwheel":
-                self.bends.append((time, self.bend_range * message.pitch / 8192))
-            elif message.type == "program_change" and not self.played:
-                self.program = message.program
-        self._control(ALL_SOUND_OFF, 0, events[-1].time)
-        return self
-
-    def instrument(self) -> str:
-        return "Drums" if self.number == DRUM_CHANNEL else INSTRUMENTS[self.program]
-
-    def notes(self) -> Notes:
-        drum = self.number == DRUM_CHANNEL
-        notes = np.array([(note.start, note.end, note.key, note.velocity, 0, drum) for note in self.played], NOTE)
-        notes["end"] = np.maximum(notes["end"], notes["start"] + SHORTEST_NOTE)
-        if not drum:
-            times, semitones = np.array(self.bends).T
-            notes["pitch"] += semitones[np.searchsorted(times, (notes["start"] + notes["end"]) / 2, "right") - 1]
-        return notes
-
-    def _press(self, note: _Note) -> None:
-        self._damp(note.key, note.start)
-        self.played.append(note)
-        self.pressed[note.key].append(note)
-
-    def _release(self, key: int, time: float) -> None:
-        if self.pressed[key]:
-            note = self.pressed[key].popleft()
-            note.end = time
-            if self.pedal_down:
-                self.sustained[key] = note
-
-    def _damp(self, key: int, time: float) -> None:
-        if note := self.sustained.pop(key, None):
-            note.end = time
-
-    def _control(self, control: int, value: int, time: float) -> None:
-        if control in (ALL_SOUND_OFF, ALL_NOTES_OFF):
-            for key, notes in self.pressed.items():
-                while notes:
-                    self._release(key, time)
-        if control in (SUSTAIN_PEDAL, ALL_SOUND_OFF, RESET_CONTROLLERS):
-            self.pedal_down = control == SUSTAIN_PEDAL and value >= 64
-            if not self.pedal_down:
-                for key in list(self.sustained):
-                    self._damp(key, time)
-        elif control in BEND_RANGE_SELECTORS:
-            self.selectors[control] = value
-        elif control in OTHER_SELECTORS:
-            self.selectors.clear()
-        elif control == DATA_ENTRY and self.selectors == dict.fromkeys(BEND_RANGE_SELECTORS, 0):
-            self.bend_range = value

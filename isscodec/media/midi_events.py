@@ -21,6 +21,7 @@ TRACK_NAME, INSTRUMENT_NAME, END_OF_TRACK, SET_TEMPO, SMPTE_OFFSET = 0x03, 0x04,
 ONE_DATA_BYTE = range(0xC0, 0xE0)  # program change and channel pressure; other channel messages have two
 DEFAULT_TEMPO = 500_000  # microseconds a beat
 TICKS_PER_BEAT = 960  # of the files written: half a millisecond a tick at the default tempo
+DROP_FRAME_RATE = 30_000 / 1001  # frames a second, for which an SMPTE division says 29
 INDEPENDENT_TRACKS = 2  # the file type whose tracks are separate pieces
 
 
@@ -138,7 +139,8 @@ def _in_seconds(tracks: list[Track], division: int) -> list[Track]:
 
 def _tempo_map(tracks: list[Track], division: int) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
     """The ticks at which the tempo changes, on whichever track, and the length of a tick from each on."""
-    ticks_per_unit = division if division >= 0 else -(division >> 8) * (division & 0xFF)
+    frame_rate = DROP_FRAME_RATE if division >> 8 == -29 else -(division >> 8)
+    ticks_per_unit = division if division >= 0 else frame_rate * (division & 0xFF)
     if ticks_per_unit == 0:
         raise MalformedMidiError("is a damaged MIDI file, with no time base")
     if division < 0:  # SMPTE frames a second and ticks a frame, which tempo does not affect

@@ -168,3 +168,97 @@ def test_a_damaged_file_is_read_or_refused(read, changes):
         score = read(bytes(data))
         assert np.all(score.notes["end"] > score.notes["start"])
         assert score.retimed(lambda times: times).startswith(b"MThd")
+
+
+def control(number, value, channel=0, delay=0):
+    return event(delay, 0xB0 | channel, number, value)
+
+
+def program(number, channel=0):
+    return event(0, 0xC0 | channel, number)
+
+
+def sysex(text):
+    data = bytes.fromhex(text)
+    return event(0, 0xF0, len(data) + 1, *data, 0xF7)
+
+
+def rpn(number, value):
+    return control(101, 0) + control(100, number) + control(6, value)
+
+
+@pytest.mark.parametrize(
+    ("upper", "lower", "held"),
+    [
+        (b"", b"", True),
+        (named(b"Right hand"), named(b"Left hand"), True),
+        (named(b"Piano RH") + program(0), named(b"Piano (L.H.)") + program(0), True),
+        (named(b"Piano") + program(0), b"", True),
+        (named(b"Treble"), named(b"Bass"), True),
+        (named(b"Melody") + program(4), named(b"Chords") + program(4), True),
+        (named(b"Flute"), named(b"Piano"), False),
+        (named(b"Flute"), named(b"Left hand"), False),
+        (named(b"Bass") + program(0), named(b"Piano") + program(0), False),
+        (program(73), program(0), False),
+        (meta(0x21, b"\0"), meta(0x21, b"\1"), False),
+    ],
+)
+def test_a_pedal_holds_both_staves_but_no_other_instrument(read, upper, lower, held):
+    score = read(smf(upper + note(72), lower + control(64, 127) + note(48) + control(64, 0, delay=BEAT)))
+    assert spans(score) == [(0, 1 if held else 0.5, 72), (0, 1, 48)]
+
+
+GS_RHYTHM_ON_2 = sysex("41 10 42 12 40 12 15 01 18")
+
+
+@pytest.mark.parametrize(
+    ("setup", "channel", "drum"),
+    [
+        (GS_RHYTHM_ON_2, 1, True),
+        (GS_RHYTHM_ON_2, 2, False),
+        (GS_RHYTHM_ON_2 + sysex("41 10 42 12 40 00 7f 00 41"), 1, False),
+        (sysex("41 10 42 12 40 1a 15 02 0f"), 10, True),
+        (sysex("41 10 42 12 40 10 15 00 1b"), 9, False),
+        (control(0, 120, 3) + program(0, 3), 3, True),
+        (control(0, 121, 9) + program(0, 9), 9, False),
+        (control(0, 0, 9) + program(0, 9), 9, True),
+        (control(0, 127, 3) + program(0, 3), 3, False),
+        (sysex("43 10 4c 00 00 7e 00") + control(0, 127, 3) + program(0, 3), 3, True),
+        (sysex("43 10 4c 08 03 07 01"), 3, True),
+    ],
+)
+def test_drums_are_where_the_file_puts_them(read, setup, channel, drum):
+    for data in (smf(setup + note(channel=channel)), smf(setup + note(channel=15), note(channel=channel))):
+        score = read(data)
+        assert score.notes["drum"][-1] == drum
+        assert (score.names[-1] == "Drums") == drum
+
+
+BEND_DOWN = event(0, 0xE0, 0, 0)
+
+
+@pytest.mark.parametrize(
+    ("setup", "pitch"),
+    [
+        (rpn(2, 66), 62),
+        (rpn(1, 96), 60.5),
+        (BEND_DOWN + control(121, 0), 60),
+        (rpn(2, 66) + control(121, 0) + control(6, 0), 62),
+        (rpn(0, 12) + control(121, 0) + BEND_DOWN, 48),
+        (BEND_DOWN + rpn(0, 1) + control(38, 50), 58.5),
+        (rpn(2, 66) + control(99, 0) + control(98, 2) + control(6, 0), 62),
+        (sysex("7f 7f 04 04 00 3d"), 57),
+    ],
+)
+def test_tuning_and_its_reset(read, setup, pitch):
+    assert spans(read(smf(setup + note(60)))) == [(0, 0.5, pitch)]
+
+
+def test_the_sostenuto_pedal_holds_only_the_keys_that_were_down(read):
+    track = event(0, 0x90, 48, 80) + control(66, 127) + event(0, 0x80, 48, 0) + note(60) + control(66, 0, delay=BEAT)
+    assert spans(read(smf(track))) == [(0, 1, 48), (0, 0.5, 60)]
+
+
+def test_smpte_29_is_drop_frame(read):
+    at_frame_1798 = bytes([0x80 | 1798 >> 7, 1798 & 0x7F, 0x90, 60, 80])
+    assert read(smf(at_frame_1798, division=-29 << 8 | 1)).notes["start"][0] == pytest.approx(59.9933, abs=1e-4)
