@@ -58,8 +58,9 @@ def _run_command(arguments):
 
 
 def _inputs_of(statement):
-    """A function's first argument and those that it gets by keyword. Outputs come second."""
+    """The first argument and the keywords of each call, unless it saves or writes."""
     calls = [node for node in ast.walk(statement) if isinstance(node, ast.Call)]
+    calls = [call for call in calls if not getattr(call.func, "attr", "").startswith(("save", "write"))]
     values = [value for call in calls for value in (*call.args[:1], *(each.value for each in call.keywords))]
     return [value.value for value in values if isinstance(value, ast.Constant) and isinstance(value.value, str)]
 

@@ -35,7 +35,9 @@ def start(tmp_path, monkeypatch):
 
     def start(old="", new=""):
         for name, source in MODULES.items():
-            (tmp_path / f"{name}.py").write_text(HEADER + source.replace(old, new) + "\n")
+            path, text = tmp_path / f"{name}.py", HEADER + source.replace(old, new) + "\n"
+            if not path.exists() or path.read_text() != text:  # some versions of numba go by a file's time
+                path.write_text(text)
             sys.modules.pop(name, None)
         importlib.invalidate_caches()
         jit_cache._module_digest.cache_clear()
