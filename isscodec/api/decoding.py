@@ -5,11 +5,12 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Unpack
 
-from isscodec.api.arrays import AnyPath, Audio, open_signal
+from isscodec.api.arrays import Audio, open_signal
 from isscodec.api.opening import SongOptions, open, open_separated
 from isscodec.api.side import Side
 from isscodec.codec.remix import Names
 from isscodec.dsp.audio import Progress, Samples
+from isscodec.media.outputs import AnyPath
 
 
 def decode(
@@ -73,12 +74,21 @@ def separate(
         return song.stems()
 
 
-def align(mix: Audio, samplerate: int | None = None, *, score: AnyPath, progress: Progress | None = None) -> bytes:
+def align(
+    mix: Audio,
+    samplerate: int | None = None,
+    *,
+    score: AnyPath,
+    progress: Progress | None = None,
+    preset: str = "tuned",
+) -> bytes:
     """The MIDI file `score`, moved to the time of the recording `mix`.
 
-    Path("aligned.mid").write_bytes(isscodec.align("quartet.flac", score="quartet.mid"))
+    `preset="paper"` aligns as Woodruff and others (2006) publish it, which is coarser.
+
+        Path("aligned.mid").write_bytes(isscodec.align("quartet.flac", score="quartet.mid"))
     """
     from isscodec.blind.score import align_score
 
     with open_signal(mix, samplerate, "the mix") as signal:
-        return align_score(signal, score, progress)
+        return align_score(signal, score, progress, preset)

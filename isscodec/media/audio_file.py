@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from os import PathLike
 from pathlib import Path
 
 from isscodec.dsp.audio import Signal
@@ -10,10 +9,11 @@ from isscodec.errors import InputError
 from isscodec.media.formats import riff
 from isscodec.media.formats.detect import format_of, is_side_information, opened
 from isscodec.media.limits import check_layout, check_length
+from isscodec.media.outputs import AnyPath
 from isscodec.media.readers.pcm import open_wav
 
 
-def open_audio(path: str | PathLike[str], *, track: int = 0, may_be_empty: bool = False) -> Signal:
+def open_audio(path: AnyPath, *, track: int = 0, may_be_empty: bool = False) -> Signal:
     """The audio in a file, labelled with its path. Close it after use.
 
     The format is told from the content. `track` picks among the audio tracks of an MP4 file. A file that is

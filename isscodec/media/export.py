@@ -15,7 +15,8 @@ import numpy as np
 
 from isscodec.clock import frame_clock
 from isscodec.dsp.audio import Progress, Samples, Signal, Stems
-from isscodec.dsp.resample import Resampled
+from isscodec.dsp.channels import ChannelsAsStems
+from isscodec.dsp.resample import resampled_stems
 from isscodec.dsp.threads import ordered_map
 from isscodec.errors import InputError, OutputError
 from isscodec.media import tags
@@ -52,7 +53,7 @@ def write_audio(
 
     `kbps` is for the lossy formats and `bits`, 16 or 24, for FLAC. Spans of `step` frames are read on all cores.
     """
-    return _write(_Unfolded(signal, (signal.label,)), [path], tags_from, kbps, bits, step, progress)
+    return _write(ChannelsAsStems(signal, (signal.label,)), [path], tags_from, kbps, bits, step, progress)
 
 
 def write_stems(
@@ -149,28 +150,4 @@ def at_samplerate(audio: Stems, samplerate: int) -> Stems:
     if samplerate == audio.samplerate:
         return audio
     log.info("Resampled the output to %d Hz, as its format does not hold %d Hz.", samplerate, audio.samplerate)
-    return _Unfolded(Resampled(_Folded(audio), samplerate), audio.names)
-
-
-class _Folded(Signal):
-    """All the channels of all tracks as one signal, so that a resampler reads each span once."""
-
-    def __init__(self, audio: Stems) -> None:
-        self.samplerate, self.frames = audio.samplerate, audio.frames
-        self.channels = len(audio.names) * audio.channels
-        self._audio = audio
-
-    def _read(self, start: int, stop: int) -> Samples:
-        return np.hstack(list(self._audio.read(start, stop)))
-
-
-class _Unfolded(Stems):
-    """The channels of a signal, dealt out to tracks."""
-
-    def __init__(self, signal: Signal, names: tuple[str, ...]) -> None:
-        self.samplerate, self.frames, self.names = signal.samplerate, max(signal.frames, 1), names
-        self.channels = signal.channels // len(names)
-        self._signal = signal
-
-    def _read(self, start: int, stop: int) -> Samples:
-        return self._signal.read(start, stop).reshape(stop - start, -1, self.channels).transpose(1, 0, 2)
+    return resampled_stems(audio, samplerate, frames=max(round(audio.frames * samplerate / audio.samplerate), 1))

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from itertools import islice
@@ -26,6 +25,7 @@ from isscodec.media.midi_events import (
 )
 from isscodec.media.midi_sharing import Sharing, channels_of
 from isscodec.media.names import decode_text, folded, stem_name
+from isscodec.media.outputs import AnyPath
 
 Times = NDArray[np.float64]
 
@@ -53,7 +53,7 @@ class Score:
         return write_tracks(moved)
 
 
-def read_score(path: str | os.PathLike[str]) -> Score:
+def read_score(path: AnyPath) -> Score:
     try:
         with Path(path).open("rb") as file:
             data = file.read(LARGEST_FILE + 1)

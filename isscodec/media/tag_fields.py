@@ -6,12 +6,14 @@ import re
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-FRONT_COVER = 3  # a picture's type, in ID3 and FLAC alike
+OTHER_PICTURE, FRONT_COVER = 0, 3  # a picture's type, in ID3 and FLAC alike
 
 # What describes the samples of one file, and would be false of another. Converters carry side information into
 # tags of other names, such as "id3v2_priv.isscodec".
 _STALE = re.compile(
-    r"isscodec|replaygain|mp3gain|r128_|itunsmpb|itunnorm|waveformatextensible|^encoder$", re.IGNORECASE
+    r"isscodec|replaygain|mp3gain|r128_|itunsmpb|itunnorm|waveformatextensible|^encoder$"
+    r"|^(duration|bps|number_of_\w+|_statistics_\w+)(-\w+)?$|^(wmfsdk\w+|isvbr|deviceconformancetemplate)$",
+    re.IGNORECASE,
 )
 
 
@@ -48,7 +50,24 @@ FIELDS = {
 FROM_ID3 = {names.id3: key for key, names in FIELDS.items()}
 FROM_MP4 = {names.mp4: key for key, names in FIELDS.items() if names.mp4}
 FROM_RIFF = {names.riff: key for key, names in FIELDS.items() if names.riff} | {b"ITRK": "TRACKNUMBER"}
-_SYNONYMS = {"DESCRIPTION": "COMMENT", "UNSYNCEDLYRICS": "LYRICS", "ALBUM ARTIST": "ALBUMARTIST"}
+# Other names for those fields: in Vorbis comments, APE, Matroska, ASF and CAF, and as FFmpeg reports them.
+_SYNONYMS = {
+    synonym: key
+    for key, synonyms in {
+        "ARTIST": ("AUTHOR",),
+        "ALBUMARTIST": ("ALBUM ARTIST", "ALBUM_ARTIST"),
+        "DATE": ("YEAR", "DATE_RELEASED", "RECORDED DATE", "WM/YEAR"),
+        "TRACKNUMBER": ("TRACK", "TRACK NUMBER"),
+        "DISCNUMBER": ("DISC",),
+        "COMMENT": ("DESCRIPTION", "COMMENTS"),
+        "LYRICS": ("UNSYNCEDLYRICS", "WM/LYRICS"),
+        "BPM": ("TEMPO", "WM/BEATSPERMINUTE"),
+        "INITIALKEY": ("INITIAL_KEY", "WM/INITIALKEY"),
+        "ISRC": ("WM/ISRC",),
+        "LABEL": ("PUBLISHER",),
+    }.items()
+    for synonym in synonyms
+}
 
 
 @dataclass(frozen=True)
@@ -57,6 +76,12 @@ class Picture:
     mime: str
     kind: int = FRONT_COVER
     description: str = ""
+
+    @classmethod
+    def of(cls, data: bytes, *, is_front: bool = True) -> Picture:
+        """For tags that do not state a picture's format."""
+        mime = "image/png" if data.startswith(b"\x89PNG") else "image/jpeg"
+        return cls(data, mime, FRONT_COVER if is_front else OTHER_PICTURE)
 
 
 @dataclass
@@ -72,6 +97,11 @@ class Tags:
         key = _SYNONYMS.get(key.upper(), key.upper())
         if value and not is_stale(key) and value not in self.fields.setdefault(key, []):
             self.fields[key].append(value)
+
+    def complete(self, other: Tags) -> None:
+        """Take from a second tag of the same file what this one lacks."""
+        self.fields |= {key: values for key, values in other.fields.items() if key not in self.fields}
+        self.pictures = self.pictures or other.pictures
 
 
 def is_stale(key: str) -> bool:

@@ -1,4 +1,4 @@
-"""Tags in ID3, Vorbis comments and MP4, and the private data among them.
+"""Tags in ID3, APE, Vorbis comments and MP4, and the private data among them.
 
 This is the only module that uses mutagen, which is under the GPL. Its functions raise UnreadableTagsError.
 """
@@ -11,21 +11,28 @@ import io
 import re
 import struct
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, BinaryIO
 
 import mutagen
-from mutagen import flac, id3, mp4, oggopus
+from mutagen import aiff, apev2, flac, id3, mp4, oggopus, oggvorbis
 
 from isscodec.media.formats import flac as flac_blocks
 from isscodec.media.formats import mp4 as mp4_boxes
-from isscodec.media.formats.detect import Format, copy_bytes, file_size, id3_size, read_at
+from isscodec.media.formats.detect import Format, copy_bytes, file_size, id3_size, id3v1_size, read_at
 from isscodec.media.tag_fields import FIELDS, FROM_ID3, FROM_MP4, Picture, Tags, UnreadableTagsError, is_stale
 
 ID3_OWNER = "isscodec"
 MP4_KEY = "----:org.isscodec:isscodec"
 
+_FILE_TYPES: dict[Format, Any] = {
+    "aiff": aiff.AIFF,
+    "flac": flac.FLAC,
+    "m4a": mp4.MP4,
+    "opus": oggopus.OggOpus,
+    "vorbis": oggvorbis.OggVorbis,
+}
 _ITUNES_PREFIX = "----:com.apple.iTunes:"
 _OGG_PICTURE = "METADATA_BLOCK_PICTURE"
 _STALE_FRAMES = ("TLEN", "TSSE", "RVA2", "RVAD", "MLLT", "ASPI", "SEEK")
@@ -110,42 +117,62 @@ def _rendered(tag: Any, version: int) -> bytes:
 # Reading tags
 
 
-def read_tags(file: BinaryIO) -> Tags:
-    """The tags of a file in any format but WAV, without those that would be false of other samples."""
+def read_tags(file: BinaryIO, kind: Format) -> Tags:
+    """The tags of a file in any format but WAV, without those that would be false of other samples.
+
+    Of a format with no name here, only ID3 and APE tags are read.
+    """
     tags = Tags()
     file.seek(0)
     with _parsing():
-        audio: Any = mutagen.File(file)
-        if audio is None:
+        if kind not in _FILE_TYPES:
+            with suppress(id3.ID3NoHeaderError):
+                _read_id3(id3.ID3(file, load_v1=False), tags)
+            with suppress(apev2.APENoHeaderError):
+                _read_ape(apev2.APEv2(file), tags)
+            if id3v1_size(file):  # which cuts its texts short, so it comes last
+                tags.complete(parse_id3(read_at(file, file_size(file) - id3v1_size(file), id3v1_size(file))))
             return tags
-        if isinstance(audio.tags, id3.ID3):
-            _read_id3(audio.tags, tags)
-        elif isinstance(audio.tags, mp4.MP4Tags):
-            _read_mp4(audio.tags, tags)
-        elif hasattr(audio.tags, "vendor"):  # Vorbis comments, whose class is private
-            _read_comments(audio.tags, tags)
-        tags.pictures += map(_picture_of, getattr(audio, "pictures", []))
+        audio: Any = _FILE_TYPES[kind](file)
+        if audio.tags is not None:
+            {"aiff": _read_id3, "m4a": _read_mp4}.get(kind, _read_comments)(audio.tags, tags)
+        if kind == "flac":
+            tags.pictures += map(_picture_of, audio.pictures)
     return tags
 
 
 def parse_id3(data: bytes) -> Tags:
     tags = Tags()
     with _parsing():
-        _read_id3(id3.ID3(io.BytesIO(data), load_v1=False), tags)
+        _read_id3(id3.ID3(io.BytesIO(data), load_v1=data.startswith(b"TAG")), tags)
     return tags
 
 
 def _read_id3(tag: Any, tags: Tags) -> None:
-    for key, frame in list(tag.items()):
+    kept: Any = id3.ID3()  # a plain tag: that of an AIFF file can be saved only into AIFF
+    for frame in tag.values():
         description = getattr(frame, "desc", "")
         if frame.FrameID in _STALE_FRAMES or is_stale(description) or is_stale(getattr(frame, "owner", "")):
-            del tag[key]
-        elif frame.FrameID == "APIC":
+            continue
+        kept.add(frame)
+        if frame.FrameID == "APIC":
             tags.pictures.append(Picture(frame.data, frame.mime, int(frame.type), description))
         elif name := description if frame.FrameID == "TXXX" else FROM_ID3.get(frame.FrameID):
             for value in [frame.text] if frame.FrameID == "USLT" else frame.text:
                 tags.add(name, str(value))
-    tags.native = tag
+    tags.native = kept if len(kept) else None
+
+
+def _read_ape(items: Any, tags: Tags) -> None:
+    found = Tags()
+    for key, value in items.items():
+        if value.kind == apev2.TEXT:
+            for text in value:
+                found.add(key, text)
+        elif value.kind == apev2.BINARY and key.lower().startswith("cover art"):
+            _, _, data = value.value.partition(b"\0")  # a file's name comes first
+            found.pictures.append(Picture.of(data, is_front="front" in key.lower()))
+    tags.complete(found)
 
 
 def _read_mp4(atoms: Any, tags: Tags) -> None:
@@ -189,7 +216,7 @@ def write_tags(path: Path, kind: Format, tags: Tags) -> None:
         if kind == "mp3":
             _as_id3(tags).save(path)
             return
-        audio: Any = {"m4a": mp4.MP4, "flac": flac.FLAC, "opus": oggopus.OggOpus}[kind](path)
+        audio: Any = _FILE_TYPES[kind](path)
         if kind == "m4a":
             audio.update(tags.native if isinstance(tags.native, mp4.MP4Tags) else _as_atoms(tags))
         else:
@@ -209,17 +236,19 @@ def id3_bytes(tags: Tags) -> bytes:
 
 
 def _as_id3(tags: Tags) -> Any:
-    if isinstance(tags.native, id3.ID3):
-        return tags.native
-    tag: Any = id3.ID3()
-    utf8 = id3.Encoding.UTF8
+    """The frames that were read, if any, and new ones for what other tags of the file added."""
+    tag: Any = tags.native if isinstance(tags.native, id3.ID3) else id3.ID3()
+    held, utf8 = Tags(), id3.Encoding.UTF8
+    _read_id3(tag, held)
     for key, values in tags.fields.items():
+        if key in held.fields:
+            continue
         if key not in FIELDS:
             tag.add(id3.TXXX(encoding=utf8, desc=key, text=values))
         else:
             text = "\n".join(values) if key == "LYRICS" else values
             tag.add(id3.Frames[FIELDS[key].id3](encoding=utf8, text=text))
-    for picture in tags.pictures:
+    for picture in [] if held.pictures else tags.pictures:
         frame: Any = id3.APIC(encoding=utf8, mime=picture.mime, type=picture.kind, desc=picture.description)
         frame.data = picture.data
         while frame.HashKey in tag:  # the description is what tells pictures apart

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import logging
+from contextlib import suppress
 from pathlib import Path
 from typing import BinaryIO
 
+from isscodec.errors import InputError
 from isscodec.media.formats import riff
 from isscodec.media.formats.detect import format_of, opened
 from isscodec.media.names import decode_text
-from isscodec.media.tag_fields import FIELDS, FROM_RIFF, Tags, UnreadableTagsError
+from isscodec.media.tag_fields import FIELDS, FROM_RIFF, Picture, Tags, UnreadableTagsError
 
 log = logging.getLogger(__name__)
 
@@ -24,7 +26,10 @@ def tags_of(path: Path) -> Tags:
                 return _wav_tags(file)
             from isscodec.media import tagging
 
-            return tagging.read_tags(file)
+            tags = tagging.read_tags(file, kind)
+            if kind in ("aiff", "other"):
+                tags.complete(_container_tags(path))
+            return tags
         except UnreadableTagsError:
             log.warning("The tags of %s are damaged, and are left out.", path)
             return Tags()
@@ -54,6 +59,28 @@ def wav_chunks(source: Path) -> bytes:
     except UnreadableTagsError:
         log.warning("Some tags of %s do not fit the new file, and are left out.", source)
         return chunks
+
+
+def _container_tags(path: Path) -> Tags:
+    """What FFmpeg finds: the own tags of Matroska, ASF, CAF, AIFF and the like."""
+    import av
+
+    from isscodec.media.readers.ffmpeg import open_track
+
+    tags, of_track = Tags(), Tags()
+    with suppress(InputError, av.FFmpegError), open_track(path, 0) as (container, stream):
+        for key, value in container.metadata.items():
+            tags.add(key, value)
+        if len(container.streams.audio) == 1:  # among several tracks, a title names the track and not the song
+            for key, value in stream.metadata.items():
+                of_track.add(key, value)
+        tags.complete(of_track)
+        for cover in container.streams.video:
+            if av.stream.Disposition.attached_pic in cover.disposition:
+                cover.discard = av.stream.Discard.default
+                container.seek(0)
+                tags.pictures.append(Picture.of(bytes(next(container.demux(cover)))))
+    return tags
 
 
 def _wav_tags(file: BinaryIO) -> Tags:

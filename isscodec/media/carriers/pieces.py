@@ -6,10 +6,11 @@ import io
 import struct
 from collections.abc import Iterator
 from functools import lru_cache
-from typing import Any, BinaryIO, NamedTuple
+from typing import BinaryIO, NamedTuple
 
 from isscodec.media.formats import ogg, opus
 from isscodec.media.formats.detect import file_size
+from isscodec.media.formats.window import VirtualFile
 
 # Extension 122, an experimental one of draft-ietf-mlcodec-opus-extension, that takes the rest of the padding;
 # then our own tag, and the version of this layout.
@@ -87,36 +88,22 @@ class _Audio(NamedTuple):
                 yield page
 
 
-class _Joined(io.RawIOBase):
+class _Joined(VirtualFile):
     """Offsets rise through the file, so any byte is found by bisection. Missing pieces read as zeros."""
 
     def __init__(self, audio: _Audio, size: int) -> None:
-        self._audio, self._size, self._position = audio, size, 0
-        self._end = file_size(audio.file)
+        super().__init__(size)
+        self._audio, self._end = audio, file_size(audio.file)
         self._first_offset = lru_cache(_REMEMBERED_PROBES)(self._probe)
 
-    def readable(self) -> bool:
-        return True
-
-    def seekable(self) -> bool:
-        return True
-
-    def seek(self, offset: int, whence: int = io.SEEK_SET) -> int:
-        self._position = offset + (0, self._position, self._size)[whence]
-        return self._position
-
-    def readinto(self, buffer: Any) -> int:
-        start, stop = self._position, min(self._position + len(buffer), self._size)
-        if start >= stop:
-            return 0
+    def _fetch(self, start: int, stop: int) -> bytearray:
         found = bytearray(stop - start)
         for offset, _, data in self._audio.pieces(self._search(start), self._end):
             inside, at = data[max(start - offset, 0) : max(stop - offset, 0)], max(offset - start, 0)
             found[at : at + len(inside)] = inside
             if offset + len(data) >= stop:
                 break
-        buffer[: len(found)], self._position = found, stop
-        return len(found)
+        return found
 
     def close(self) -> None:
         self._audio.file.close()

@@ -18,6 +18,13 @@ _SIDE_INFORMATION = b"\x89ISS"
 _ID3_HAS_FOOTER = 0x10
 _OGG_FIRST_PACKET = 28  # a page header with one lacing value
 _LOOK_AHEAD_BYTES = 4096
+_ID3V1_BYTES, _APE_FOOTER_BYTES = 128, 32
+# How the other formats start that a tagger may have put an ID3v2 tag before: TTA, Monkey's Audio, WavPack, Musepack,
+# TAK, OptimFROG, AC-3, Matroska, ASF, CAF, AU, and the kinds of RIFF and Ogg that have no name here.
+_OTHER_MARKS = (
+    *(b"TTA1", b"MAC ", b"wvpk", b"MPCK", b"MP+", b"tBaK", b"OFR ", b"\x0b\x77", b"\x1a\x45\xdf\xa3"),
+    *(b"\x30\x26\xb2\x75", b"caff", b".snd", b"RIFF", b"RF64", b"riff", b"OggS"),
+)
 
 
 def open_input(path: Path) -> BinaryIO:
@@ -66,6 +73,8 @@ def detect(file: BinaryIO) -> Format:
         return "opus"
     if head[:4] == b"OggS" and head.startswith(b"\x01vorbis", _OGG_FIRST_PACKET):
         return "vorbis"
+    if head.startswith(_OTHER_MARKS):
+        return "other"
     sync = head.lstrip(b"\0")[:2]  # some taggers pad outside their tag
     if len(sync) == 2 and sync[0] == 0xFF:
         return "mp3" if sync[1] & 0xE6 == 0xE2 else "other"  # eleven ones, any version, layer III
@@ -79,6 +88,13 @@ def id3_size(file: BinaryIO, position: int = 0) -> int:
         return 0
     size = sum((byte & 0x7F) << shift for byte, shift in zip(header[6:], (21, 14, 7, 0), strict=True))
     return size + ID3_HEADER_BYTES * (2 if header[5] & _ID3_HAS_FOOTER else 1)
+
+
+def id3v1_size(file: BinaryIO) -> int:
+    """The bytes that an ID3v1 tag takes at the end of the file, or 0 if there is none."""
+    tail = read_at(file, max(file_size(file) - _ID3V1_BYTES, 0), _ID3V1_BYTES)
+    is_tag = len(tail) == _ID3V1_BYTES and tail.startswith(b"TAG")
+    return _ID3V1_BYTES if is_tag and not tail.startswith(b"APETAGEX", -_APE_FOOTER_BYTES) else 0
 
 
 def skip_id3(file: BinaryIO) -> int:

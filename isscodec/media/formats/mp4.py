@@ -1,11 +1,12 @@
-"""The boxes of an MP4 file (ISO/IEC 14496-12), as far as stem files and carriers need them."""
+"""The boxes of an MP4 file (ISO/IEC 14496-12), as far as stem files, carriers and gapless data need them."""
 
 from __future__ import annotations
 
+import re
 import struct
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import BinaryIO
+from typing import BinaryIO, NamedTuple
 
 from isscodec.media.formats.detect import file_size, read_at
 
@@ -13,6 +14,9 @@ _HEADER = struct.Struct(">I4s")
 _LONG_SIZE_BYTES = 8
 _SIZE_FOLLOWS, _TO_THE_END = 1, 0
 _HANDLER_TYPE_AT = 8
+_VERSION_AND_FLAGS_BYTES = 4
+_GAPLESS = re.compile(rb"[0-9a-f]+ +([0-9a-f]+) +[0-9a-f]+ +([0-9a-f]+)", re.IGNORECASE)  # 0, priming, padding, frames
+_MOST_PRIMING = 1 << 14  # FFmpeg takes more for a mistake too
 _HAS_BASE_OFFSET, _BASE_OFFSET_AT = 1, 8  # a flag of the tfhd box, and the field that it announces
 _RANDOM_ACCESS = struct.Struct(">B7xII")  # of the tfra box: its version, the sizes of three numbers, its entries
 
@@ -59,6 +63,24 @@ def audio_tracks(file: BinaryIO) -> list[Box]:
         for handler in find(file, b"mdia", b"hdlr", parent=track)
         if read_at(file, handler.start + _HANDLER_TYPE_AT, 4) == b"soun"
     ]
+
+
+class Gapless(NamedTuple):
+    priming: int
+    frames: int
+
+
+def gapless(file: BinaryIO) -> Gapless | None:
+    """What Apple's iTunSMPB tag says."""
+    for meta in find(file, b"moov", b"udta", b"meta"):
+        items = Box(meta.name, meta.offset, meta.start + _VERSION_AND_FLAGS_BYTES, meta.stop)
+        for item in find(file, b"ilst", b"----", parent=items):
+            if any(name.read(file).endswith(b"iTunSMPB") for name in find(file, b"name", parent=item)):
+                for data in find(file, b"data", parent=item):
+                    if found := _GAPLESS.search(data.read(file)):
+                        priming, frames = int(found[1], 16), int(found[2], 16)
+                        return Gapless(priming if priming < _MOST_PRIMING else 0, frames)
+    return None
 
 
 def box_bytes(name: bytes, body: bytes) -> bytes:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 import struct
 import zlib
 from collections.abc import Iterable, Iterator, Sequence
@@ -34,6 +35,10 @@ class Page(NamedTuple):
     @property
     def ends_packet(self) -> bool:
         return bool(self.lacing) and self.lacing[-1] != _GOES_ON
+
+    @property
+    def packet_ends(self) -> int:
+        return len(self.lacing) - self.lacing.count(_GOES_ON)
 
     def body(self, file: BinaryIO) -> bytes:
         size = sum(self.lacing)
@@ -95,6 +100,14 @@ def packets(file: BinaryIO) -> Iterator[bytes]:
     return (packet for _, ended in packets_by_page(file, pages(file)) for packet in ended)
 
 
+def packets_in(data: bytes) -> list[bytes] | None:
+    """The packets that are not empty in some pages, or None if a page is damaged."""
+    file = io.BytesIO(data)
+    if not all(page.is_intact(file) for page in pages(file)):
+        return None
+    return list(filter(None, packets(file)))
+
+
 def second_packet(file: BinaryIO) -> tuple[bytes, list[Page]]:
     """The comment header, and the pages up to its end. Raises ValueError unless it has pages of its own (RFC 7845)."""
     found: list[Page] = []
@@ -103,7 +116,7 @@ def second_packet(file: BinaryIO) -> tuple[bytes, list[Page]]:
         if len(found) > 1 and page.ends_packet:
             break
     own = found[1:]
-    packet_ends = sum(size != _GOES_ON for page in own for size in page.lacing)
+    packet_ends = sum(page.packet_ends for page in own)
     if packet_ends != 1 or not own[-1].ends_packet or any(page.serial != found[0].serial for page in own):
         raise ValueError("the comment header is cut short, or shares its pages")
     return b"".join(page.body(file) for page in own), found

@@ -13,6 +13,7 @@ PCM, FLOAT = 1, 3
 LARGEST_SIZE = 0xFFFF_FFFF  # in a size field, it means "see the ds64 chunk" or "unknown"
 
 _EXTENSIBLE = 0xFFFE
+_OGG_VORBIS = (0x674F, 0x6750, 0x6751, 0x676F, 0x6770, 0x6771)  # the six modes of the Vorbis ACM codec
 _CHUNK_HEADER = struct.Struct("<4sI")
 _FORMAT = struct.Struct("<HHIIHH")  # coding, channels, sample rate, bytes a second, bytes a frame, bits
 _DS64 = struct.Struct("<QQQI")  # sizes of the file and the data, frames, entries in a table
@@ -87,6 +88,12 @@ def sample_format(file: BinaryIO) -> SampleFormat | None:
     if coding == _EXTENSIBLE:
         coding = int.from_bytes(read_at(file, chunk.start + _SUBFORMAT_AT, 2), "little")
     return SampleFormat(coding, channels, samplerate, frame_bytes)
+
+
+def ogg_data(file: BinaryIO) -> Chunk | None:
+    """The data chunk, if it holds an Ogg Vorbis stream in place of samples, as FL Studio writes it."""
+    layout, data = sample_format(file), find(file, b"data")
+    return data if layout and layout.coding in _OGG_VORBIS else None
 
 
 def time_reference(file: BinaryIO) -> int | None:

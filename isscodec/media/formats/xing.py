@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from typing import BinaryIO
+from typing import BinaryIO, NamedTuple
 
 from isscodec.media.formats.detect import read_at, skip_id3
+from isscodec.media.formats.mp3 import HEADER_BYTES
 
 # Offsets from the mark, when all optional fields are present.
 _MARK = b"Info"
@@ -15,6 +16,34 @@ _CRC_AT = 154
 _LONGEST_HEADER = 192
 _PADDING_BITS = 12
 _CRC_POLYNOMIAL = 0xA001  # CRC-16/ARC, reflected
+
+_SIDE_INFO_BYTES = {(True, False): 32, (True, True): 17, (False, False): 17, (False, True): 9}  # by MPEG-1, and mono
+_FIELD_BYTES = (4, 4, 100, 4)  # packets, bytes, table of contents and quality: each is there if its flag is set
+_ENCODERS = (b"LAME", b"Lavf", b"Lavc")  # whose tags state their delay and padding
+_TRIM_IN_TAG = slice(21, 24)
+_VBRI_AT, _VBRI_SIZE, _VBRI_PACKETS = 36, slice(46, 50), slice(50, 54)  # Fraunhofer's header, in its frame
+
+
+class Summary(NamedTuple):
+    """What a first frame that holds no audio says of the others. A count that it leaves out is 0."""
+
+    packets: int
+    size: int  # in bytes, with this frame
+    trim: tuple[int, int] | None = None  # the encoder's delay and padding
+
+
+def parse(frame: bytes) -> Summary | None:
+    if frame.startswith(b"VBRI", _VBRI_AT):
+        return Summary(int.from_bytes(frame[_VBRI_PACKETS]), int.from_bytes(frame[_VBRI_SIZE]))
+    at = HEADER_BYTES + _SIDE_INFO_BYTES[frame[1] >> 3 & 3 == 3, frame[3] >> 6 == 3]
+    if not frame.startswith((b"Xing", _MARK), at):
+        return None
+    flags, at, fields = int.from_bytes(frame[at + 4 : at + 8]), at + 8, []
+    for bit, size in enumerate(_FIELD_BYTES):
+        start, at = at, at + size * (flags >> bit & 1)
+        fields.append(int.from_bytes(frame[start:at]))
+    trim = divmod(int.from_bytes(frame[at:][_TRIM_IN_TAG]), 1 << _PADDING_BITS)
+    return Summary(fields[0], fields[1], trim if frame.startswith(_ENCODERS, at) else None) if any(fields[:2]) else None
 
 
 def state_length(file: BinaryIO, frames: int, packet_frames: int) -> None:

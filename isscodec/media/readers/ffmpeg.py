@@ -17,7 +17,8 @@ from isscodec.clock import frame_clock
 from isscodec.dsp.audio import Samples
 from isscodec.errors import InputError, OutputError
 from isscodec.media.formats import riff
-from isscodec.media.formats.detect import opened, skip_id3
+from isscodec.media.formats.detect import Format, file_size, id3v1_size, opened, read_at, skip_id3
+from isscodec.media.formats.window import Window
 from isscodec.media.limits import check_layout, check_length
 from isscodec.media.readers.pcm import PcmSignal
 
@@ -25,6 +26,7 @@ from isscodec.media.readers.pcm import PcmSignal
 DEMUXERS = "aac,ac3,aiff,ape,asf,au,caf,eac3,flac,matroska,mov,mp3,ogg,tta,w64,wav,wv"
 
 _SKIP = struct.Struct("<II")
+_MAY_END_IN_ID3V1 = (b"wvpk", b"TTA1", b"MAC ", b"fLaC", b"OggS")  # in plain samples, "TAG" may be audio
 
 
 def not_audio(label: object) -> InputError:
@@ -34,15 +36,7 @@ def not_audio(label: object) -> InputError:
 @contextmanager
 def open_track(path: Path, track: int) -> Iterator[tuple[InputContainer, av.AudioStream]]:
     """The file and its audio stream number `track`, with the other streams switched off."""
-    options, demuxer = {"format_whitelist": DEMUXERS}, None
-    with opened(path) as (file, kind):
-        if kind == "mp3":  # FFmpeg would turn private frames into text, which takes 0.1 s for each megabyte
-            options["skip_initial_bytes"], demuxer = str(skip_id3(file)), "mp3"
-    try:
-        container = av.open(f"file:{path}", format=demuxer, metadata_errors="replace", container_options=options)
-    except (av.FFmpegError, ValueError) as error:
-        raise not_audio(path) from error
-    with container:
+    with opened(path) as (file, kind), _open_container(path, file, kind) as container:
         if track >= len(container.streams.audio) or container.streams.audio[track].codec_context is None:
             raise not_audio(path)
         wanted = container.streams.audio[track]
@@ -50,6 +44,29 @@ def open_track(path: Path, track: int) -> Iterator[tuple[InputContainer, av.Audi
             if stream is not wanted:
                 stream.discard = av.stream.Discard.all
         yield container, wanted
+
+
+def _open_container(path: Path, file: BinaryIO, kind: Format) -> InputContainer:
+    start, stop = _extent(file, kind)
+    source = f"file:{path}" if (start, stop) == (0, file_size(file)) else Window(file, start, stop)
+    demuxer, options = "mp3" if kind == "mp3" else None, {"format_whitelist": DEMUXERS}
+    try:
+        return av.open(source, "r", demuxer, metadata_errors="replace", container_options=options)
+    except (av.FFmpegError, ValueError) as error:
+        raise not_audio(path) from error
+
+
+def _extent(file: BinaryIO, kind: Format) -> tuple[int, int]:
+    """The file without what is wrapped around its format.
+
+    Some demuxers take an ID3 tag for damage, and FFmpeg turns private frames into text at 0.1 s a megabyte.
+    """
+    if kind == "wav" and (data := riff.ogg_data(file)):
+        return data.start, data.start + data.size
+    start, stop = skip_id3(file), file_size(file)
+    if read_at(file, start, 4) in _MAY_END_IN_ID3V1:
+        stop -= id3v1_size(file)
+    return start, stop
 
 
 def trim_of(packet: av.Packet) -> tuple[int, ...]:

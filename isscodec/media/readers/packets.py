@@ -16,7 +16,10 @@ from isscodec.errors import InputError
 from isscodec.media.formats.detect import Format, open_input, read_at
 from isscodec.media.limits import check_values
 from isscodec.media.readers.ffmpeg import to_samples
-from isscodec.media.readers.packet_index import PacketIndex, index_mp3, index_mp4, index_ogg
+from isscodec.media.readers.mp3_index import index_mp3
+from isscodec.media.readers.mp4_index import index_mp4
+from isscodec.media.readers.ogg_index import index_ogg
+from isscodec.media.readers.packet_index import PacketIndex
 
 log = logging.getLogger(__name__)
 
@@ -48,17 +51,23 @@ class PacketSignal(TiledSignal):
         index, decoder, gathered = self._index, self._index.decoding.new_decoder(), av.AudioFifo()
         units = index.units_for(start, stop)
         position, *ends = index.starts[units.start : units.stop + 1].tolist()
-        for number, (end, unit) in enumerate(zip(ends, self._bytes_of(units), strict=True)):
+        is_new = True  # of the decoder
+        for end, unit in zip(ends, self._bytes_of(units), strict=True):
+            packets = index.packets_in(unit)
+            damaged = packets is None
             try:
-                for packet in index.packets_in(unit):
-                    if number and position + gathered.samples >= stop:
+                for packet in packets or ():
+                    if not is_new and position + gathered.samples >= stop:
                         break
                     self._gather(decoder.decode(av.Packet(packet)), gathered, end)
             except av.FFmpegError:
-                if end > start:
-                    self._report_damage(max(position + gathered.samples, 0))
-            if index.paged and not number:  # a new Vorbis decoder misjudges the length of its first packet
+                damaged = True
+            if damaged and end > start:
+                self._report_damage(max(position + gathered.samples, 0))
+            if index.paged and is_new:  # a new Vorbis decoder misjudges the length of its first packet
                 position = end - gathered.samples
+            if is_new := packets is None:  # what the decoder remembers would turn the next packets into noise
+                decoder = index.decoding.new_decoder()
             if position + gathered.samples != end or end == ends[-1]:
                 if run := gathered.read():
                     yield position, to_samples(run)

@@ -12,7 +12,8 @@ from isscodec.clock import frame_clock
 from isscodec.dsp.audio import Samples
 from isscodec.dsp.tiles import TiledSignal
 from isscodec.errors import InputError
-from isscodec.media.formats.detect import open_input, read_at, skip_id3
+from isscodec.media.formats import riff
+from isscodec.media.formats.detect import detect, open_input, read_at, skip_id3
 from isscodec.media.limits import check_values
 
 TILE_FRAMES = 1 << 15
@@ -70,6 +71,8 @@ def open_sndfile(path: Path) -> SndfileSignal | None:
     """None if libsndfile does not know the format, the length, or how to seek to the sample."""
     with open_input(path) as raw:
         if not read_at(raw, skip_id3(raw), _MARK_BYTES).startswith(_MARKS):
+            return None
+        if detect(raw) == "wav" and riff.ogg_data(raw):
             return None
     try:
         file = SoundFile(path)

@@ -14,11 +14,9 @@ import numpy as np
 
 from isscodec.dsp.audio import Samples, Spans
 from isscodec.errors import InputError
-from isscodec.media.formats import xing
+from isscodec.media.formats import mp3, xing
 from isscodec.media.writers import Writer
 
-_MP3_KBPS = (32, 40, 48, 56, 64, 80, 96, 112, 128, 160, 192, 224, 256, 320)
-_MP3_KBPS_AT_LOW_RATES = (8, 16, 24, 32, 40, 48, 56, 64, 80, 96, 112, 128, 144, 160)
 _MPEG_1_RATE, _MPEG_2_RATE, _MPEG_2_5_MOST_KBPS = 32_000, 16_000, 64  # the lowest sample rate of each version
 _AAC_MOST_BITS_PER_SAMPLE = 6
 _OPUS_MOST_KBPS_PER_CHANNEL = 256
@@ -61,7 +59,7 @@ def bitrate_for(kind: str, audio: Spans, asked: float | None) -> int:
         raise InputError(f"The bitrate is {asked}; give a number of kbps above zero.")
     wanted = asked or CODECS[kind].stereo_kbps * audio.channels / 2
     if kind == "mp3":
-        choices = _MP3_KBPS if audio.samplerate >= _MPEG_1_RATE else _MP3_KBPS_AT_LOW_RATES
+        choices = mp3.MPEG_1_KBPS if audio.samplerate >= _MPEG_1_RATE else mp3.MPEG_2_KBPS
         if audio.samplerate < _MPEG_2_RATE:
             wanted = min(wanted, _MPEG_2_5_MOST_KBPS)
         return min(choices, key=lambda kbps: abs(kbps - wanted))
