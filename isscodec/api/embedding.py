@@ -32,5 +32,5 @@ def embed(mix: AnyPath, side: Side, output: AnyPath, *, force: bool = False) -> 
             raise SideInfoError(f"{reader.label} {damage_clause(flaw, lost)}; get a new copy.")
         damage = Damage(reader, conceal=False)
         decode_copy(copy, reader, block_decoder(reader), damage).close()  # refuses another song
-        origin = damage.stretches[0].offset if damage.stretches else 0.0
+        origin = damage.stretches[0].delay if damage.stretches else 0.0
         carriers.embed(Path(mix), reader.whole(), draft, origin=origin)
