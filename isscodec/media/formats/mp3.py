@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from functools import cache
 from typing import BinaryIO, NamedTuple
@@ -17,6 +18,7 @@ _SAMPLERATES = {_MPEG_1: (44_100, 48_000, 32_000), 2: (22_050, 24_000, 16_000), 
 _SYNC_AND_LAYER, _LAYER_III = 0xFFE600, 0xFFE200  # in the first three bytes
 _FRAMES_IN_A_ROW = 3  # that tell audio from junk which happens to look like a header
 _SEARCH_BYTES = 1 << 14
+_SUMMARY, _SUMMARY_WITHIN = re.compile(rb"Xing|Info|VBRI"), 40  # bytes from the start of its frame
 
 
 class Header(NamedTuple):
@@ -37,7 +39,8 @@ class Frame(NamedTuple):
 
 def frames(file: BinaryIO, start: int) -> Iterator[Frame]:
     """The frames from `start`. Where bytes were lost from a frame, the next one starts before it stops."""
-    end, position = file_size(file), _next_run(file, start)
+    is_summary = _SUMMARY.search(read_at(file, start, _SUMMARY_WITHIN))  # which is proof enough, whatever follows
+    end, position = file_size(file), start if is_summary else _next_run(file, start)
     while position is not None:
         last = position
         while (header := _header_at(file, position)) and position + header.size <= end:
