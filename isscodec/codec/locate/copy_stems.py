@@ -155,7 +155,8 @@ class _Spliced(Stems):
 
     def _stems(self, index: int) -> Stems:
         def make() -> Stems:
-            stems = FollowedStems(self._mixes[index], self.inspections[index], self._decode)
+            mix, inspection = self._mixes[index], self.inspections[index]
+            stems = self._decode(mix) if inspection.warns_only else FollowedStems(mix, inspection, self._decode)
             return on_copy(stems, self._copy, self._sections[index].alignment)
 
         return self._open.get(index, make)

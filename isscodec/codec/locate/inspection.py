@@ -50,6 +50,7 @@ class Comparison(Protocol):
 
     group: int  # the cells that are compared at a time
     tolerance_db: float  # a gain within this of 0 dB may be an error of measurement
+    warns_only: bool  # whether its readings are too unsure to change the stems
 
     def readings(self, first: int, end: int) -> Readings: ...
 
@@ -57,7 +58,7 @@ class Comparison(Protocol):
 
 
 class WitnessComparison:
-    group, tolerance_db = 2, 0.5
+    group, tolerance_db, warns_only = 2, 0.5, False
 
     def __init__(self, mix: Signal, witness: Witness) -> None:
         self._mix, self._witness = mix, witness
@@ -101,6 +102,7 @@ class Inspection:
 
     def __init__(self, mix: Signal, comparison: Comparison, covered: range) -> None:
         self.cell_frames, self.tolerance_db = cell_frames(mix.samplerate), comparison.tolerance_db
+        self.warns_only = comparison.warns_only
         self._comparison, self._covered = comparison, covered
         self._readings = np.full((len(Readings._fields), cell_count(mix)), np.nan)
         self._done = np.zeros(-(-cell_count(mix) // comparison.group), bool)

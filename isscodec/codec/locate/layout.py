@@ -82,7 +82,8 @@ def lay_out(copy: Signal, fingerprint: Fingerprint, shape: Shape, witness: Witne
         return _whole(copy, alignment, surveyed)
     for match in [] if witness else distant_matches(copy, fingerprint.landmarks, shape)[:MOST_DISTANT_MATCHES]:
         alignment = alignment_of(match, match.gain, copy, shape)
-        if len(match.agreeing) == len(match.sightings) and (surveyed := survey(copy, alignment)).matches:
+        surveyed = survey(copy, alignment)
+        if len(match.agreeing) == len(match.sightings) and (len(match.agreeing) > 1 or surveyed.matches):
             return _whole(copy, alignment, surveyed)
     least = "at least three seconds of that mix" if witness else "that song's whole mix, or a long excerpt,"
     raise WrongMixError(
