@@ -16,7 +16,7 @@ from isscodec.codec.decoder import block_decoder
 from isscodec.codec.rate import kbps_of
 from isscodec.container.profile import BlockDecoder
 from isscodec.container.reader import Reader
-from isscodec.errors import InputError, SideInfoError
+from isscodec.errors import InputError, IsscodecError, SideInfoError
 from isscodec.media import carriers
 from isscodec.media.formats.detect import format_of, open_input
 from isscodec.media.names import folded
@@ -33,6 +33,9 @@ Side: TypeAlias = bytes | bytearray | memoryview | AnyPath
 class Found(NamedTuple):
     reader: Reader
     path: Path | None  # of the .iss file or the carrier
+
+
+Candidate: TypeAlias = Found | IsscodecError  # an error counts only if nothing else is found
 
 
 @dataclass(frozen=True)
@@ -114,27 +117,30 @@ def _is_audio(path: Path) -> bool:
     return format_of(path) != "other"
 
 
-def _inside(path: Path) -> list[Found | SideInfoError]:
+def _inside(path: Path) -> list[Candidate]:
     try:
         return [_try(file, f"The side information in {path}", path) for file in carriers.open_inside(path)]
     except SideInfoError as error:
         return [error]
 
 
-def _beside(mix: Path) -> list[Found | SideInfoError]:
+def _beside(mix: Path) -> list[Candidate]:
     names = [mix.stem]
     if folded(mix.stem).endswith(SUM_ENDING):  # the sum of the stems, which the encoder saved
         names.append(mix.stem[: -len(SUM_ENDING)])
     beside = (mix.with_name(name + suffix) for name in names for suffix in (SUFFIX, SUFFIX.upper()))
     path = next((path for path in beside if path.is_file()), None)
-    return [_try(open_input(path), str(path), path)] if path else []
+    try:
+        return [_read(open_input(path), str(path), path)] if path else []
+    except IsscodecError as error:
+        return [error]
 
 
-def _best(candidates: Sequence[Found | SideInfoError]) -> Found | None:
+def _best(candidates: Sequence[Candidate]) -> Found | None:
     """The first that is intact, or else the first that opens. Only where there is a choice is every block read."""
     if not (readable := [found for found in candidates if isinstance(found, Found)]):
         if candidates:
-            raise cast(SideInfoError, candidates[0])
+            raise cast(IsscodecError, candidates[0])
         return None
     best = next(filter(_is_intact, readable), readable[0]) if len(readable) > 1 else readable[0]
     for found in readable:
@@ -148,7 +154,7 @@ def _is_intact(found: Found) -> bool:
     return not reader.flaw() and all(reader.payload(number) is not None for number in range(reader.header.shape.blocks))
 
 
-def _try(file: BinaryIO, label: str, path: Path) -> Found | SideInfoError:
+def _try(file: BinaryIO, label: str, path: Path) -> Candidate:
     try:
         return _read(file, label, path)
     except SideInfoError as error:

@@ -36,6 +36,19 @@ def encode(path, samples, rate=RATE, *, encoder=None, options=None, codec_option
     return path
 
 
+def remuxed(source, target, options=None):
+    """As `ffmpeg -c copy` makes it."""
+    with av.open(str(source)) as old, av.open(str(target), "w", container_options=options) as new:
+        stream = new.add_stream_from_template(old.streams.audio[0])
+        new.metadata.update(old.metadata)
+        stream.metadata.update(old.streams.audio[0].metadata)
+        for packet in old.demux(audio=0):
+            if packet.size:
+                packet.stream = stream
+                new.mux(packet)
+    return target
+
+
 def decoded(path, track=0):
     """What FFmpeg gives when it reads a file through."""
     with av.open(str(path)) as container:

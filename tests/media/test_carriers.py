@@ -1,6 +1,7 @@
 import base64
 import io
 import logging
+from pathlib import Path
 
 import av
 import mutagen
@@ -12,14 +13,19 @@ from hypothesis import strategies as st
 from mutagen import flac, id3, mp4
 from mutagen.ogg import OggPage
 
+import isscodec
 from isscodec.errors import InputError, OutputError, SideInfoError
 from isscodec.media.audio_file import open_audio
 from isscodec.media.carriers import audio_for_carrier, embed, extract, segments
+from isscodec.media.carriers.verification import same_audio
 from isscodec.media.export import FORMATS, write_audio
+from isscodec.media.formats import mp4 as mp4_boxes
 from isscodec.media.formats import ogg
 from isscodec.media.tags import tags_of
-from tests.media.files import decoded, encode, music, save, whole
+from tests.media.files import decoded, encode, music, remuxed, save, whole
 
+VERSION_1 = Path(__file__).with_name("version_1")
+TINY = Path(__file__).parents[2] / "spec" / "vectors" / "ordinary" / "tiny.iss"
 AUDIO = music(6000)
 SIDE = np.random.default_rng(0).bytes(2501)
 COVER = b"\xff\xd8\xff" + np.random.default_rng(1).bytes(200_000)
@@ -150,10 +156,92 @@ def test_rf64_stays_rf64(tmp_path):
     np.testing.assert_array_equal(soundfile.read(carrier)[0], AUDIO)
 
 
-@pytest.mark.parametrize("flags", ["faststart", "empty_moov"])
-def test_audio_that_follows_the_movie_box_is_still_found(tmp_path, flags):
-    source = encode(tmp_path / "a.m4a", AUDIO, options={"movflags": flags})
+def fragmented(folder, flags="empty_moov"):
+    return encode(folder / "a.m4a", AUDIO, options={"movflags": flags, "frag_duration": "40000"})
+
+
+@pytest.mark.parametrize("flags", ["frag_keyframe", "empty_moov", "empty_moov+default_base_moof", "dash+global_sidx"])
+def test_every_fragment_of_an_m4a_is_still_found(tmp_path, flags):
+    source = fragmented(tmp_path, flags)
+    grown = embedded(source, SIDE, tmp_path)
+    for carrier in (grown, embedded(grown, b"less", tmp_path, "shrunk")):
+        np.testing.assert_array_equal(decoded(carrier), decoded(source))
+        data = carrier.read_bytes()
+        table = data.rindex(b"tfra")
+        count = int.from_bytes(data[table + 16 : table + 20])
+        offsets = [int.from_bytes(data[table + 28 + 19 * entry :][:8]) for entry in range(count)]
+        assert count > 1
+        assert {data[offset + 4 : offset + 8] for offset in offsets} == {b"moof"}
+
+
+def test_audio_that_follows_the_movie_box_is_still_found(tmp_path):
+    source = encode(tmp_path / "a.m4a", AUDIO, options={"movflags": "faststart"})
     np.testing.assert_array_equal(decoded(embedded(source, SIDE, tmp_path)), decoded(source))
+
+
+def test_an_embedding_that_harms_the_audio_is_refused(tmp_path, monkeypatch):
+    monkeypatch.setattr(mp4_boxes, "move_fragments", lambda *_: None)
+    with pytest.raises(InputError, match="without harm to its audio"):
+        embedded(fragmented(tmp_path), SIDE, tmp_path)
+
+
+@pytest.mark.parametrize("suffix", FORMATS)
+def test_one_changed_byte_of_audio_is_noticed(tmp_path, suffix):
+    data = bytearray((source := encode(tmp_path / f"a{suffix}", AUDIO, 48_000)).read_bytes())
+    data[500 if suffix == ".m4a" else -900] ^= 1  # an M4A ends in its index
+    (changed := source.with_stem("b")).write_bytes(data)
+    assert (same_audio(source, source), same_audio(source, changed)) == (True, False)
+
+
+@pytest.mark.parametrize("suffix", [".mp3", ".opus"])
+def test_side_information_survives_remuxing(plain, tmp_path, monkeypatch, suffix):
+    monkeypatch.setattr(segments, "SEGMENT_BYTES", 1000)
+    assert extract(remuxed(embedded(plain[suffix], SIDE, tmp_path), tmp_path / f"new{suffix}")) == SIDE
+
+
+@pytest.mark.parametrize("suffix", FORMATS)
+def test_side_information_survives_retagging(plain, tmp_path, suffix):
+    audio = mutagen.File(carrier := embedded(plain[suffix], SIDE, tmp_path))
+    del audio[{".wav": "TIT2", ".mp3": "TIT2", ".m4a": "©nam"}.get(suffix, "TITLE")]
+    audio.save()
+    assert extract(carrier) == SIDE
+
+
+@pytest.mark.parametrize(("size", "warned"), [(2 << 20, False), (3 << 20, True)])
+def test_a_tag_that_android_skips_is_warned_of(plain, tmp_path, caplog, size, warned):
+    embedded(plain[".mp3"], bytes(size), tmp_path)
+    assert ("Android" in caplog.text) == warned
+
+
+@pytest.mark.parametrize(
+    "path", [path for path in VERSION_1.iterdir() if path.suffix in FORMATS], ids=lambda path: path.name
+)
+def test_every_layout_of_version_1_opens_and_can_be_replaced(tmp_path, path):
+    assert extract(path) == TINY.read_bytes()
+    assert isscodec.info(path).names == ("bass", "keys")
+    assert extract(embedded(path, b"newer", tmp_path)) == b"newer"
+
+
+def test_opus_comments_of_version_1_that_ffmpeg_joined_are_read(tmp_path):
+    joined = remuxed(VERSION_1 / "plain.opus", tmp_path / "joined.opus")
+    assert joined.read_bytes().count(b"ISSCODEC=") == 1
+    assert extract(joined) == TINY.read_bytes()
+
+
+@pytest.mark.parametrize("kept", [slice(0, 60), slice(30, None)], ids=["start", "end"])
+def test_a_remnant_does_not_hide_the_file_beside_the_mix(plain, tmp_path, caplog, kept):
+    carrier = embedded(plain[".mp3"], TINY.read_bytes()[kept], tmp_path)
+    carrier.with_suffix(".iss").write_bytes(TINY.read_bytes())
+    found = isscodec.info(carrier)
+    assert (found.source, found.damage) == (str(carrier.with_suffix(".iss")), None)
+    assert "cannot be read whole" in caplog.text
+
+
+@pytest.mark.parametrize("beside", [TINY.read_bytes(), b"junk"])
+def test_what_is_intact_inside_the_mix_comes_first(plain, tmp_path, caplog, beside):
+    carrier = embedded(plain[".mp3"], TINY.read_bytes(), tmp_path)
+    carrier.with_suffix(".iss").write_bytes(beside)
+    assert (isscodec.info(carrier).source, caplog.text) == (f"The side information in {carrier}", "")
 
 
 @pytest.mark.parametrize("target", FORMATS)
