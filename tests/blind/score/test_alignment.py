@@ -149,3 +149,12 @@ def test_the_command_writes_the_score_in_the_recordings_time(tmp_path, capsys):
 
     assert run(["align", str(mix), score.label, "-o", score.label, "--force"]) == 1
     assert "inputs are never overwritten" in capsys.readouterr().err
+
+
+def test_the_command_takes_the_papers_preset(tmp_path):
+    mix, score = mix_of(played(moved(trio(), CLOCKS["rubato"]))), score_of(tmp_path, trio())
+    soundfile.write(tmp_path / "mix.wav", mix.samples, RATE, "FLOAT")
+    files = [str(tmp_path / name) for name in ("mix.wav", "piece.mid", "out.mid")]
+    assert run(["align", *files[:2], "-o", files[2], "--preset", "paper"]) == 0
+    expected = alignment.as_published(mix, score).warp(score.notes["start"])
+    assert read_score(files[2]).notes["start"] == pytest.approx(expected, abs=0.003)
