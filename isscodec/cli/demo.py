@@ -17,7 +17,7 @@ from isscodec.cli.terminal import progress_bar, show, show_table, size_and_rate
 )
 @options.force_option
 def command(output: Path, force: bool) -> None:
-    """Make a short song with a synthesiser, encode it, decode it, and write a karaoke remix."""
+    """Make a short song with a synthesiser, encode it, decode it, and write a karaoke remix and a web page."""
     from isscodec.demo.tour import take_tour
 
     with progress_bar("Making the demo"):

@@ -1,4 +1,4 @@
-"""The mixer of `isscodec play`. A local server decodes the spans that are asked for, and the page mixes them."""
+"""The two homes of the mixer in web/: the local server of `isscodec play`, and the folder of `isscodec publish`."""
 
 from isscodec.player.server import Server, listen
 

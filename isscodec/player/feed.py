@@ -31,6 +31,7 @@ class Feed:
         self.chunk_frames = min(round(CHUNK_SECONDS * song.samplerate), MOST_CHUNK_VALUES // self._frame_values)
         self.column_frames = math.ceil(song.frames / COLUMNS)
         self.section_columns = math.ceil(SECTION_SECONDS * song.samplerate / self.column_frames)
+        self.sections = math.ceil(song.frames / (self.section_columns * self.column_frames))
 
     def warm_up(self) -> None:
         """The first read loads the compiled kernels, which the first click should not wait for."""
@@ -56,6 +57,18 @@ class Feed:
     def damage(self) -> list[list[int]]:
         """The spans of frames whose side information is lost."""
         return [[round(seconds * self._song.samplerate) for seconds in span] for span in self._song.damaged()]
+
+    def changes(self) -> list[dict[str, object]]:
+        """The spans of frames in which the audio is not the mix that was encoded, each with its likely cause."""
+        return [
+            {
+                "start": round(change.start * self._song.samplerate),
+                "stop": round(change.stop * self._song.samplerate),
+                "cause": change.cause,
+                "description": change.description,
+            }
+            for change in self._song.changes()
+        ]
 
     def mix(self, number: int) -> bytes:
         """(frames, channels)"""

@@ -1,4 +1,4 @@
-"""What the server answers. The routes are private to the page, and page/server.js is their other half."""
+"""What the server answers. docs/player.md lists the routes, and web/src/mixer/server.js is their other half."""
 
 from __future__ import annotations
 
@@ -14,12 +14,18 @@ from starlette.responses import FileResponse, JSONResponse, PlainTextResponse, R
 from starlette.routing import Mount, Route
 
 from isscodec.errors import InputError, IsscodecError
+from isscodec.player import assets
 from isscodec.player.exports import Export, Exports
 from isscodec.player.feed import Feed, NoSuchPiece
 
-PAGE = Path(__file__).with_name("page")
 # Not left to `mimetypes`, which on Windows may call a script plain text.
-MEDIA_TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript", ".svg": "image/svg+xml"}
+MEDIA_TYPES = {
+    ".html": "text/html",
+    ".css": "text/css",
+    ".js": "text/javascript",
+    ".svg": "image/svg+xml",
+    ".wasm": "application/wasm",
+}
 MOST_ORDER_BYTES = 1 << 16  # ten times what the strips of 64 stems take
 
 
@@ -30,7 +36,11 @@ def application(feed: Feed, exports: Exports) -> Starlette:
         routes=[
             Route("/song", JSONResponse({**feed.description(), "root": root}), methods=["GET"]),
             Mount(root, routes=[*_feed_routes(feed), *_export_routes(exports)]),
-            *(_page_route(file) for file in PAGE.rglob("*") if file.suffix in MEDIA_TYPES),
+            _page_route("/", assets.PAGES / "play.html"),
+            *(
+                _page_route(f"/{file.name}", file)
+                for file in [assets.STYLE, assets.ICON, *assets.built_files().values()]
+            ),
         ],
         exception_handlers={
             NoSuchPiece: _explainer(HTTPStatus.NOT_FOUND),
@@ -44,10 +54,11 @@ def _explainer(status: HTTPStatus) -> Callable[[Request, Exception], Response]:
     return lambda _, error: PlainTextResponse(str(error), status)
 
 
-def _page_route(file: Path) -> Route:
+def _page_route(path: str, file: Path) -> Route:
     """Each file has a route of its own, so no request's path ever reaches the file system."""
-    path = f"/{file.relative_to(PAGE).as_posix()}".removesuffix("index.html")
-    return Route(path, Response(file.read_bytes(), media_type=MEDIA_TYPES[file.suffix]), methods=["GET"])
+    return Route(
+        path, Response(file.read_bytes(), media_type=MEDIA_TYPES.get(file.suffix, "text/plain")), methods=["GET"]
+    )
 
 
 def _feed_routes(feed: Feed) -> list[Route]:
@@ -59,6 +70,7 @@ def _feed_routes(feed: Feed) -> list[Route]:
     return [
         Route("/alive", Response(status_code=HTTPStatus.NO_CONTENT), methods=["GET"]),
         Route("/damage", lambda _: JSONResponse(feed.damage())),
+        Route("/changes", lambda _: JSONResponse(feed.changes())),
         Route("/mix/{number:int}", pieces(feed.mix)),
         Route("/stems/{number:int}", pieces(feed.stems)),
         Route("/waveforms/{number:int}", pieces(feed.waveforms)),

@@ -6,6 +6,7 @@ import numpy as np
 
 FADE = 64  # frames: 4 ms at the rate of the tests' song
 POLL_MS = 30
+ROOT = "document.querySelector('iss-player').shadowRoot"
 
 
 class Desk:

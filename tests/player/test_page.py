@@ -9,9 +9,11 @@ from numpy.testing import assert_array_equal
 
 import isscodec
 from tests import songs
+from tests.player.desk import ROOT
 from tests.songs import RATE
 
 MARKUP = "<img id=injected src=x>"
+FOCUSED = f"{ROOT}.activeElement"
 PAINTED = "canvas => canvas.getContext('2d').getImageData(0, 0, canvas.width, canvas.height).data.some(Boolean)"
 
 
@@ -25,7 +27,11 @@ def test_names_and_tags_stay_text_and_nothing_comes_from_elsewhere(open_desk, tm
     side = isscodec.encode(stems, RATE, profile="parametric")
     mix = songs.save(tmp_path / "song.flac", songs.mix(), title=MARKUP, artist="</p>&amp;")
     page = open_desk(mix, side, tapped=False).page
-    expect(page.get_by_role("heading")).to_have_text([MARKUP, MARKUP, "__proto__", r"\u202elead"])
+    expect(page.get_by_role("heading")).to_have_count(4)
+    for heading, name in zip(
+        page.get_by_role("heading").all(), [MARKUP, MARKUP, "__proto__", r"\u202elead"], strict=True
+    ):
+        expect(heading).to_have_accessible_name(name)
     expect(page.get_by_role("banner")).to_contain_text("</p>&amp;")
     expect(page.get_by_role("banner")).to_contain_text(f"parametric profile {isscodec.info(side).kbps:.1f} kbps")
     assert page.locator("#injected").count() == 0
@@ -37,9 +43,9 @@ def test_names_and_tags_stay_text_and_nothing_comes_from_elsewhere(open_desk, tm
 
 def test_waveforms_are_drawn_and_meters_follow_what_is_heard(open_desk):
     desk = open_desk()
-    desk.page.wait_for_function(f"[...document.querySelectorAll('canvas')].every({PAINTED})")
+    desk.page.wait_for_function(f"[...{ROOT}.querySelectorAll('canvas')].every({PAINTED})")
     desk.press("1", "l", "Space")
-    lit = "[...document.querySelectorAll('.meter > :first-child > *')].map((shade) => shade.style.scale !== '1')"
+    lit = f"[...{ROOT}.querySelectorAll('.meter > :first-child > *')].map((shade) => shade.style.scale !== '1')"
     desk.page.wait_for_function(f"{lit}.join() === 'true,false,true,true'")
     desk.slider("Level of bass").fill("12")
     desk.page.wait_for_selector(".master .overloaded")
@@ -81,7 +87,9 @@ def test_tab_reaches_every_control_and_each_has_a_name_of_its_own(open_desk, exp
     names = []
     for _ in range(controls.count()):
         desk.press("Tab")
-        names.append(desk.page.evaluate("document.activeElement.ariaLabel ?? document.activeElement.innerText"))
+        names.append(
+            desk.page.evaluate(f"{FOCUSED}.ariaLabel ?? {FOCUSED}.labels?.[0]?.innerText ?? {FOCUSED}.innerText")
+        )
     assert all(names)
     assert len(set(names)) == len(names)
     assert names[-4:] == ["Mute lead", "Solo lead", "Level of lead", "Pan of lead"]
@@ -107,7 +115,7 @@ def test_controls_neither_overlap_nor_leave_the_window(open_desk, count):
     desk = open_desk(noise.sum(axis=0), isscodec.encode(stems, RATE, profile="parametric"))
     parts = desk.page.locator("button:visible, input:visible, h1, .name, .value, .lane, .meter, .clock")
     measure = "parts => parts.map((part) => part.getBoundingClientRect()).map((b) => [b.x, b.y, b.right, b.bottom])"
-    for width in (1366, 760, 340):
+    for width in (1366, 1220, 760, 340):
         desk.page.set_viewport_size({"width": width, "height": 200 * count + 400})
         boxes = np.array(parts.evaluate_all(measure))
         assert 0 <= boxes[:, 0].min() < boxes[:, 2].max() <= width

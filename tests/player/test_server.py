@@ -101,7 +101,7 @@ def test_only_its_own_host_and_origin_are_answered(client):
     assert "default-src 'self'" in client.get(client.address).headers["Content-Security-Policy"]
 
 
-@pytest.mark.parametrize("path", ["/../routes.py", "/%2e%2e/routes.py", "/style/", "/runs/0/mix/0"])
+@pytest.mark.parametrize("path", ["/../routes.py", "/%2e%2e/routes.py", "/pages/song.html", "/runs/0/mix/0"])
 def test_nothing_is_served_but_the_page_and_this_song(client, path):
     connection = HTTPConnection(urlsplit(client.address).netloc)  # httpx would tidy the path
     connection.request("GET", path)

@@ -19,6 +19,12 @@ export class Overview extends EventTarget {
     this.#missing = [...Array(Math.ceil(columns / song.sectionColumns)).keys()];
   }
 
+  /** Takes every column at once, laid out as one section. */
+  take(values) {
+    this.#missing = [];
+    this.#store(0, values);
+  }
+
   /** Fetches the sections from the playhead onwards, and then the rest. What is about to be heard goes first. */
   async fill(server, transport) {
     const sectionFrames = this.#song.sectionColumns * this.#song.columnFrames;

@@ -8,15 +8,21 @@ export class Refusal extends Error {}
 /** Emits "change" when the server goes away or comes back. */
 export class Server extends EventTarget {
   online = true;
+  absence = "The server has stopped. Run isscodec play again, and open the address that it prints.";
+  remote = false;
+  remarks = [];
+  formats = ["wav", "flac", "mp3", "m4a", "opus"];
+  #signal;
 
-  static async connect() {
+  static async connect(signal) {
     const response = await checked(await fetch("/song"));
-    return new Server(await response.json());
+    return new Server(await response.json(), signal);
   }
 
-  constructor(song) {
+  constructor(song, signal) {
     super();
     this.song = song;
+    this.#signal = signal;
     this.#watch();
   }
 
@@ -28,6 +34,11 @@ export class Server extends EventTarget {
   /** The spans of frames whose side information is lost. */
   damage() {
     return this.#patiently("damage", (response) => response.json());
+  }
+
+  /** Where the audio is not the mix that was encoded, and why. */
+  changes() {
+    return this.#patiently("changes", (response) => response.json());
   }
 
   /** Resolves to the export's number. */
@@ -55,6 +66,7 @@ export class Server extends EventTarget {
   /** Asks again for as long as the server is away, as it may be for a moment after the computer has slept. */
   async #patiently(path, parse) {
     for (;;) {
+      this.#signal.throwIfAborted();
       try {
         if (this.online) return await parse(await this.#fetch(path));
       } catch (error) {
@@ -65,7 +77,7 @@ export class Server extends EventTarget {
   }
 
   async #watch() {
-    for (;;) {
+    while (!this.#signal.aborted) {
       await sleep(HEARTBEAT_MS);
       await this.#isAlive();
     }

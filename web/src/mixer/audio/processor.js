@@ -2,6 +2,7 @@
 
 import { Blend } from "./blend.js";
 import { Playhead, SILENT } from "./playhead.js";
+import { Stretcher } from "./stretcher.ts";
 
 const REPORT_SECONDS = 1 / 30; // each report has the page redrawn, which takes more time than the sound does
 
@@ -10,6 +11,7 @@ class MixerProcessor extends AudioWorkletProcessor {
   #song;
   #blend;
   #playhead;
+  #stretcher;
   #epoch = 0;
   #sinceReport = 0;
 
@@ -18,10 +20,13 @@ class MixerProcessor extends AudioWorkletProcessor {
     this.#song = song;
     this.#blend = new Blend(song);
     this.#playhead = new Playhead(song, (frame) => this.#canPlay(frame));
+    this.#stretcher = new Stretcher(song, (output, length) => this.#render(output, length));
     const commands = {
       keep: ({ kind, number, samples }) => this.#chunks[kind].set(number, samples),
       drop: ({ kind, number }) => this.#drop(this.#chunks[kind], number),
       blend: ({ weights }) => this.#blend.moveTo(weights),
+      stretch: ({ tempo, semitones }) =>
+        this.#stretcher.set(tempo, semitones).catch(() => this.port.postMessage({ cannotStretch: true })),
       steer: ({ epoch, ...course }) => {
         this.#epoch = epoch;
         this.#playhead.steer(course);
@@ -31,10 +36,15 @@ class MixerProcessor extends AudioWorkletProcessor {
   }
 
   process(_inputs, [output]) {
+    this.#stretcher.fill(output);
+    return true;
+  }
+
+  #render(output, length) {
     const playhead = this.#playhead;
-    if (playhead.idle) return true;
+    if (playhead.idle) return false;
     const { chunkFrames } = this.#song;
-    for (let at = 0; at < output[0].length; at++) {
+    for (let at = 0; at < length; at++) {
       const frame = playhead.step();
       if (frame === SILENT) continue;
       if (playhead.starting) this.#blend.arrive();
@@ -42,7 +52,7 @@ class MixerProcessor extends AudioWorkletProcessor {
       const { mix, stems } = this.#chunks;
       this.#blend.render(mix.get(number), stems.get(number), frame % chunkFrames, playhead.level, output, at);
     }
-    this.#sinceReport += output[0].length;
+    this.#sinceReport += length / this.#stretcher.tempo;
     if (playhead.idle || this.#sinceReport >= REPORT_SECONDS * sampleRate) this.#report();
     return true;
   }

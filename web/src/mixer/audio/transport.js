@@ -8,7 +8,7 @@ const VOLUME_GLIDE_SECONDS = 0.005; // a time constant
 
 /**
  * Emits "change" for its state, "move" for the position, "levels" with the peaks of blend.js as its detail,
- * and "failure" with a sentence.
+ * and "failure" or "limitation" with a sentence.
  */
 export class Transport extends EventTarget {
   playing = false;
@@ -16,6 +16,8 @@ export class Transport extends EventTarget {
   starved = false;
   position = 0;
   volume = 1;
+  tempo = 1;
+  semitones = 0;
   /** The span from A to B as { start, stop }, or null. It is kept while the loop is off. */
   marks = null;
   looping = false;
@@ -26,7 +28,10 @@ export class Transport extends EventTarget {
   #feeders;
   #epoch = 0; // counts commands, so that a report from before the last one can be told
 
-  static async open(server) {
+  static async open(server, signal) {
+    signal.throwIfAborted();
+    if (!isSecureContext) throw new Error("The mixer needs a secure page; open this one with https.");
+    if (!globalThis.AudioWorkletNode) throw new Error("This browser has no audio worklets, which the mixer needs.");
     const { samplerate } = server.song;
     let context;
     try {
@@ -34,7 +39,11 @@ export class Transport extends EventTarget {
     } catch (cause) {
       throw new Error(`This browser cannot play ${samplerate} Hz; try another, or a resampled copy.`, { cause });
     }
-    await context.audioWorklet.addModule(new URL("processor.js", import.meta.url));
+    signal.addEventListener("abort", () => context.close());
+    await context.audioWorklet.addModule(new URL("isscodec-worklet.js", import.meta.url)).catch((cause) => {
+      throw new Error("The mixer's file isscodec-worklet.js could not be loaded.", { cause });
+    });
+    signal.throwIfAborted();
     return new Transport(server, context);
   }
 
@@ -52,7 +61,8 @@ export class Transport extends EventTarget {
     node.connect(this.#output).connect(context.destination);
     this.#port = node.port;
     this.#port.onmessage = ({ data }) => {
-      if (!data.spent) this.#follow(data); // a spent chunk comes back only to be collected
+      if (data.cannotStretch) this.#giveUpStretching();
+      else if (!data.spent) this.#follow(data); // a spent chunk comes back only to be collected
     };
     this.#feeders = ["mix", "stems"].map((kind) => new Feeder(kind, server, this.#port));
     this.#feed();
@@ -70,6 +80,13 @@ export class Transport extends EventTarget {
   setVolume(volume) {
     this.volume = volume;
     this.#output.gain.setTargetAtTime(volume, this.#context.currentTime, VOLUME_GLIDE_SECONDS);
+  }
+
+  /** `tempo` is a factor. */
+  stretch(tempo, semitones) {
+    Object.assign(this, { tempo, semitones });
+    this.#port.postMessage({ command: "stretch", tempo, semitones });
+    this.#emit("change");
   }
 
   togglePlay() {
@@ -166,8 +183,13 @@ export class Transport extends EventTarget {
   #pauseIfHopeless() {
     const next = chunksAhead(this.song, this.position, this.#loop).slice(0, 2); // a start may need both
     const refusal = this.#feeders.flatMap(({ refusals }) => next.map((number) => refusals.get(number))).find(Boolean);
-    if (refusal || !this.#server.online) this.togglePlay();
+    if (refusal || !(this.#server.online || this.#server.remote)) this.togglePlay();
     if (refusal) this.#emit("failure", refusal);
+  }
+
+  #giveUpStretching() {
+    this.stretch(1, 0);
+    this.#emit("limitation", "Tempo and pitch need WebAssembly, which this browser or this site does not allow.");
   }
 
   #emit(type, detail) {

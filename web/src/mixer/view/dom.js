@@ -1,10 +1,5 @@
 // Small helpers for the views. Text from the song only ever goes into textContent and attributes.
 
-export const byId = (id) => document.getElementById(id);
-
-/** A new copy of the element in a <template>. */
-export const fromTemplate = (id) => byId(id).content.firstElementChild.cloneNode(true);
-
 /** Calls `show` now, and at each event of this type. */
 export function follow(source, type, show) {
   source.addEventListener(type, show);

@@ -1,10 +1,8 @@
 // What the song is, and where its stems come from.
 
-import { byId } from "./dom.js";
-
-export function showSong({ title, artist, names, samplerate, channels, profile, kbps, method }) {
-  document.title = `${title} – isscodec`;
-  byId("title").textContent = byId("title").title = title;
+export function showSong(panel, { title, artist, names, samplerate, channels, profile, kbps, method }) {
+  const { byId } = panel;
+  panel.showTitle(title);
   byId("artist").textContent = artist;
   const stems = names.length === 1 ? "1 stem" : `${names.length} stems`;
   byId("layout").textContent = `${stems} · ${samplerate / 1000} kHz ${channels === 1 ? "mono" : "stereo"}`;

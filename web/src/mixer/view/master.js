@@ -1,8 +1,8 @@
 // The top row: the switch between the remix and the original mix, and the reset of all strips.
 
-import { byId, follow, setPressed } from "./dom.js";
+import { follow, setPressed } from "./dom.js";
 
-export function connectMaster(mixer) {
+export function connectMaster({ byId }, mixer) {
   byId("remix").onclick = () => mixer.bypass(false);
   byId("original").onclick = () => mixer.bypass(true);
   byId("reset").onclick = () => mixer.resetAll();

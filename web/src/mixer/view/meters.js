@@ -7,9 +7,9 @@ const FALL_DB_PER_MS = 0.04;
 const OVERLOAD_MS = 1500; // how long a meter shows that it passed full scale
 const UNPROMPTED_MS = 40; // once levels stop coming, the meters fall in steps of this long
 
-export function connectMeters(transport, mixer) {
+export function connectMeters({ root }, transport, mixer) {
   const { channels } = transport.song;
-  const meters = [...document.querySelectorAll(".meter")];
+  const meters = [...root.querySelectorAll(".meter")];
   const bars = meters.flatMap((meter) => Array.from({ length: channels }, () => new Bar(meter)));
   let stemGains;
   follow(mixer, "change", () => (stemGains = mixer.gains().flat()));

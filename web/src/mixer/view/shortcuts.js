@@ -1,16 +1,15 @@
-// The keyboard. The list that users see is in index.html.
-
-import { byId } from "./dom.js";
+// The keyboard. The list that users see is in mixer.html.
 
 const SKIP_SECONDS = 5;
 const FINE_SKIP_SECONDS = 1;
 const SLIDER_KEYS = ["ArrowLeft", "ArrowRight", "ArrowUp", "ArrowDown", "Home"];
 
-export function connectShortcuts(transport, mixer) {
+export function connectShortcuts(panel, transport, mixer) {
+  const { root, byId } = panel;
   const skip = (direction, { shiftKey }) => transport.skip(direction * (shiftKey ? FINE_SKIP_SECONDS : SKIP_SECONDS));
   const select = (step) => {
     mixer.select(mixer.selected + step);
-    document.querySelector(".selected").scrollIntoView({ block: "nearest" });
+    root.querySelector(".selected").scrollIntoView({ block: "nearest" });
   };
   const actions = new Map([
     [" ", () => transport.togglePlay()],
@@ -39,28 +38,28 @@ export function connectShortcuts(transport, mixer) {
     return actions.get(key.toLowerCase()) ?? toggle;
   };
 
-  document.addEventListener("keydown", (event) => {
+  panel.onKey((event) => {
     const action = actionOf(event);
-    if (!action || isTaken(event)) return;
+    if (!action || isTaken(root, event.composedPath()[0], event)) return;
     event.preventDefault();
     if (!event.repeat || event.key.startsWith("Arrow")) action(event);
   });
 
   // A clicked button does not take the focus, or the next Space would press it again and not play.
-  document.addEventListener("mousedown", (event) => {
+  byId("frame").addEventListener("mousedown", (event) => {
     if (!event.target.closest("button") || event.target.closest("dialog")) return;
     event.preventDefault();
-    document.activeElement.blur();
+    byId("frame").focus({ preventScroll: true });
   });
 
   byId("help").onclick = () => byId("help-dialog").showModal();
-  for (const button of document.querySelectorAll("dialog .close")) {
+  for (const button of root.querySelectorAll("dialog .close")) {
     button.onclick = () => button.closest("dialog").close();
   }
 }
 
 /** Whether the key belongs to the browser, a dialog, or the control that has the focus. */
-function isTaken({ key, target, ctrlKey, metaKey, altKey }) {
-  if (ctrlKey || metaKey || altKey || document.querySelector("dialog[open]")) return true;
+function isTaken(root, target, { key, ctrlKey, metaKey, altKey }) {
+  if (ctrlKey || metaKey || altKey || root.querySelector("dialog[open]")) return true;
   return target.matches("button") ? key === " " : target.matches("input") && SLIDER_KEYS.includes(key);
 }

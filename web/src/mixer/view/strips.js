@@ -1,14 +1,15 @@
 // A strip for each stem: its name, fader, pan, mute and solo.
 
-import { byId, follow, fromTemplate, setPressed, setSlider } from "./dom.js";
+import { follow, setPressed, setSlider } from "./dom.js";
 import { decibels, side } from "./words.js";
 
 const MOST_ROOMY_STRIPS = 7; // more than this fit a laptop's screen only at one line each
 const FIRST_HUE = 40; // degrees
 const GOLDEN_ANGLE = 137.5; // keeps neighbours' hues apart, however many there are
 
-export function addStrips(song, mixer) {
-  const strips = song.names.map((name, index) => new Strip(name, index, song.channels, mixer));
+export function addStrips(panel, song, mixer) {
+  const { byId } = panel;
+  const strips = song.names.map((name, index) => new Strip(panel, name, index, song.channels, mixer));
   byId("desk").classList.toggle("dense", strips.length > MOST_ROOMY_STRIPS);
   byId("desk").append(...strips.map((strip) => strip.element));
   follow(mixer, "change", () => {
@@ -18,13 +19,15 @@ export function addStrips(song, mixer) {
 }
 
 class Strip {
-  element = fromTemplate("strip");
-  #fader = this.#part("fader");
-  #pan = this.#part("pan");
+  #fader;
+  #pan;
 
-  constructor(name, index, channels, mixer) {
-    const { element } = this;
-    element.ariaLabel = this.#part("name").textContent = this.#part("name").title = name;
+  constructor(panel, name, index, channels, mixer) {
+    const element = (this.element = panel.fromTemplate("strip"));
+    this.#fader = this.#part("fader");
+    this.#pan = this.#part("pan");
+    element.ariaLabel = this.#part("name").title = name;
+    this.#part("name").append(panel.pageText(name));
     element.style.setProperty("--hue", FIRST_HUE + index * GOLDEN_ANGLE);
     element.onpointerdown = () => mixer.select(index);
     element.addEventListener("focusin", () => mixer.select(index));

@@ -1,19 +1,25 @@
 // What lies over every lane: the playhead, the loop and the damage. A click seeks, and a drag sets the loop.
 
-import { byId, follow, fromTemplate, oncePerFrame } from "./dom.js";
+import { follow, oncePerFrame } from "./dom.js";
 import { connectRuler } from "./ruler.js";
 import { clock, span } from "./words.js";
 
 const DRAG_PIXELS = 5; // a pointer that moves less has clicked
 const GRIP_PIXELS = 8; // this near to an end of the loop, a drag moves that end
+const FINGER_SCALE = 2.5; // of both, since a finger is less exact than a mouse
+
+const forPointer = ({ pointerType }, pixels) => pixels * (pointerType === "touch" ? FINGER_SCALE : 1);
 
 export class Timeline {
-  #lanes = [...document.querySelectorAll(".lane")];
+  #lanes;
+  #slider;
   #laneWidth = 0;
   #transport;
   #song;
 
-  constructor(transport) {
+  constructor({ root, byId, fromTemplate }, transport) {
+    this.#lanes = [...root.querySelectorAll(".lane")];
+    this.#slider = byId("position");
     this.#transport = transport;
     this.#song = transport.song;
     for (const lane of this.#lanes) {
@@ -50,7 +56,7 @@ export class Timeline {
     const pixel = Math.round((position / this.#song.frames) * this.#laneWidth * devicePixelRatio);
     for (const playhead of this.#parts("playhead")) playhead.style.translate = `${pixel / devicePixelRatio}px`;
     const seconds = Math.floor(position / this.#song.samplerate);
-    Object.assign(byId("position"), { ariaValueNow: seconds, ariaValueText: clock(seconds, 0) });
+    Object.assign(this.#slider, { ariaValueNow: seconds, ariaValueText: clock(seconds, 0) });
   }
 
   #showLoop(marks, looping) {
@@ -71,7 +77,7 @@ export class Timeline {
     lane.onpointermove = (event) => {
       lane.classList.toggle("gripping", this.#farEnd(lane, event) !== undefined);
       if (!press) return;
-      press.dragged ||= Math.abs(event.clientX - press.x) >= DRAG_PIXELS;
+      press.dragged ||= Math.abs(event.clientX - press.x) >= forPointer(event, DRAG_PIXELS);
       const [start, stop] = [press.anchor, this.#frameAt(lane, event)].sort((one, other) => one - other);
       if (press.dragged) this.#showLoop({ start, stop }, true);
     };
@@ -88,7 +94,7 @@ export class Timeline {
   /** If the pointer is on one end of the loop, the other end. */
   #farEnd(lane, event) {
     const { marks } = this.#transport;
-    const reach = (GRIP_PIXELS / lane.clientWidth) * this.#song.frames;
+    const reach = (forPointer(event, GRIP_PIXELS) / lane.clientWidth) * this.#song.frames;
     const isOn = (frame) => Math.abs(frame - this.#frameAt(lane, event)) <= reach;
     if (marks && isOn(marks.stop)) return marks.start;
     if (marks && isOn(marks.start)) return marks.stop;

@@ -1,9 +1,9 @@
 // The bar at the foot of the page: play, the clock, the loop and the volume.
 
-import { byId, follow, setPressed, setSlider, setText } from "./dom.js";
+import { follow, setPressed, setSlider, setText } from "./dom.js";
 import { clock } from "./words.js";
 
-export function connectTransport(transport) {
+export function connectTransport({ byId }, transport) {
   const { frames, samplerate } = transport.song;
   const time = (frame) => clock(frame / samplerate);
 

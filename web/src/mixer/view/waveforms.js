@@ -6,8 +6,8 @@ const BAR_WIDTH = 2;
 const PEAK_ALPHA = 0.55;
 const LOWEST_FULL_HEIGHT = 0.03; // each lane is scaled to its peak, but leakage should not look like music
 
-export function connectWaveforms(overview) {
-  const canvases = [...document.querySelectorAll(".lane canvas")];
+export function connectWaveforms({ root }, overview) {
+  const canvases = [...root.querySelectorAll(".lane canvas")];
   const drawAll = () => canvases.forEach((canvas, index) => draw(canvas, overview.tracks[index]));
   const sizes = new ResizeObserver(drawAll);
   for (const canvas of canvases) sizes.observe(canvas);
