@@ -43,9 +43,10 @@ function describe(player: string, transport: Transport, mixer: Mixer): URLSearch
     if (gainDb) fields.append("gain", `${name}:${gainDb === -Infinity ? CLOSED : gainDb}`);
     if (pan) fields.append("pan", `${name}:${pan}`);
   }
-  if (transport.looping && transport.marks) {
+  const marks = transport.marks as { start: number; stop: number } | null;
+  if (transport.looping && marks) {
     const seconds = (frame: number) => Number((frame / samplerate).toFixed(3));
-    fields.set("loop", `${seconds(transport.marks.start)}-${seconds(transport.marks.stop)}`);
+    fields.set("loop", `${seconds(marks.start)}-${seconds(marks.stop)}`);
   }
   if (transport.tempo !== 1) fields.set("tempo", String(Math.round(100 * transport.tempo)));
   if (transport.semitones) fields.set("pitch", String(transport.semitones));
