@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
-from isscodec.container.profile import BlockDecoder, Shape
+from isscodec.container.profile import BlockDecoder, Shape, TilePowers
 from isscodec.dsp.audio import Samples
 from isscodec.dsp.erb import band_edges
 from isscodec.dsp.stft import Spectra
@@ -17,6 +17,7 @@ from isscodec.parametric.stft import BlockStft, normalised
 from isscodec.parametric.stpsd import TENTHS, Levels, dequantise
 
 LEVELS_AT_ONCE = 1 << 18  # bounds the filters' memory, whatever the settings
+COARSEST_CHECKING_STEP = 40  # tenths of a decibel; coarser levels cannot check a copy
 LARGEST_SAMPLE = np.finfo(np.float32).max / 4  # so that the sum of overlapping blocks cannot overflow
 
 
@@ -59,6 +60,18 @@ class Decoder:
             described["law"] = settings.law
             described["placements"] = [_in_words(position, settings.law) for position in settings.positions]
         return described
+
+    def stated_powers(self, number: int, payload: bytes) -> TilePowers | None:
+        """The sum of the sources' STPSDs in each channel, for checking a copy of the mix."""
+        instants, hop = self._stft.instants(number), self._settings.hop
+        levels, step = read_payload(payload, number, self._settings, self._sources, instants)
+        if step > COARSEST_CHECKING_STEP:
+            return None
+        edges = (np.array(band_edges(levels.shape[-1], 2 * hop, self._shape.samplerate)) - 0.5) / hop
+        frames = ((np.arange(instants)[:, None] + [-0.5, 0.5]) * hop).repeat(len(edges) - 1, axis=0)
+        bands = np.tile(np.stack([edges[:-1], edges[1:]], axis=1), (instants, 1))
+        powers = (dequantise(levels, step).swapaxes(1, 2) @ self._sources.steering**2).reshape(-1, 2)
+        return TilePowers(frames.astype(np.float32), bands.astype(np.float32), powers.astype(np.float32), False)
 
     def _separate(self, spectra: Spectra, levels: Levels, step: int, stems: Samples) -> None:
         """Add the images in `spectra` (channels, instants, bins) to `stems` (stems, frames, channels)."""
