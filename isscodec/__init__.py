@@ -20,11 +20,16 @@ if TYPE_CHECKING:
     from isscodec.api.side import Info, info
     from isscodec.api.song import Song
     from isscodec.codec.encoder import Report
+    from isscodec.codec.locate import Change
+    from isscodec.codec.quality import Moment
+    from isscodec.player.publishing import publish
 
 __all__ = [
+    "Change",
     "Info",
     "InputError",
     "IsscodecError",
+    "Moment",
     "OutputError",
     "Report",
     "SideInfoError",
@@ -37,6 +42,7 @@ __all__ = [
     "encode_file",
     "info",
     "open",
+    "publish",
     "remix",
     "separate",
 ]
@@ -50,6 +56,9 @@ _MODULES = {
     "api.side": ("Info", "info"),
     "api.song": ("Song",),
     "codec.encoder": ("Report",),
+    "codec.locate": ("Change",),
+    "codec.quality": ("Moment",),
+    "player.publishing": ("publish",),
 }
 
 if not TYPE_CHECKING:  # a type checker would take any misspelt name for one of these

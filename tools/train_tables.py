@@ -3,7 +3,7 @@
 usage: python tools/train_tables.py SONG_FOLDER... -o tables.json [--start tables.json] [--rounds N]
 
 Each round encodes the songs at several rates with the tables so far, and fits new tables to what was written.
-The tables are part of the format: other tables need another `table_set` number in the header.
+The tables are part of the format: other tables need another format version.
 """
 
 from __future__ import annotations
@@ -16,33 +16,30 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import soxr
+from excerpts import Excerpt
 from numba import njit
 from numpy.typing import NDArray
 from scipy.ndimage import gaussian_filter
 from scipy.sparse import csr_array
 from scipy.special import log_softmax
 
-from isscodec.container.profile import Shape
-from isscodec.dsp.audio import ArrayStems
-from isscodec.hybrid import envelope
+from isscodec.hybrid import correction, envelope
 from isscodec.hybrid import tables as layout
 from isscodec.hybrid.decoding import Parameters
-from isscodec.hybrid.encoding.analysis import analyse
+from isscodec.hybrid.encoding.goal import Goal
 from isscodec.hybrid.encoding.payload import PayloadWriter
 from isscodec.hybrid.encoding.tuning import tuning_for
-from isscodec.hybrid.geometry import Block, longest_frame
 from isscodec.hybrid.logarithms import DOUBLING
-from isscodec.media.stem_set import open_stem_set
 
 Stored = dict[str, Any]
 
 # Each rate hears the songs at another speed, so that the tables learn music and not these notes.
-RATES_AND_SPEEDS = ((2, 1.19), (4, 1.0), (6, 0.89), (10, 1.12), (16, 0.94), (28, 1.06), (64, 0.84), (160, 1.26))
-BLOCK_PERIODS = 10
+RATES_AND_SPEEDS = ((2, 1.19), (4, 1.0), (7, 0.89), (12, 1.12), (16, 0.94), (26, 1.06), (56, 0.84), (160, 1.26))
+TUNED_FOR_SDR = ((5, 1.09), (20, 0.91))
+SECONDS = 9  # of each song at each rate
 EPOCHS, BATCH, LEARNING_RATE, DECAY = 4, 512, 0.006, 0.02
 EMBEDDING_SCALE = 64
-DISTRIBUTIONS, CLUSTER_ROUNDS, TOTAL_WEIGHT = 96, 20, 1 << 15
+DISTRIBUTIONS, GAIN_DISTRIBUTIONS, CLUSTER_ROUNDS, TOTAL_WEIGHT = 96, 64, 20, 1 << 15
 BORROWED = 30  # the symbols that a context borrows from its neighbours, which fill the gaps in its own counts
 
 
@@ -51,6 +48,9 @@ class Observations:
     features: list[NDArray[np.uint8]] = field(default_factory=list)
     symbols: list[NDArray[np.uint8]] = field(default_factory=list)
     tally: NDArray[np.int64] = field(default_factory=lambda: np.zeros((layout.CONTEXTS, layout.MAGNITUDE_SYMBOLS), int))
+    gains: NDArray[np.int64] = field(
+        default_factory=lambda: np.zeros((np.prod(layout.GAIN_CONTEXT_SHAPE), layout.GAIN_SYMBOLS), int)
+    )
 
 
 def untrained() -> Stored:
@@ -63,6 +63,8 @@ def untrained() -> Stored:
         "biases": -changes * (DOUBLING << layout.SCORE_SHIFT),
         "contexts": np.indices(layout.CONTEXT_SHAPE)[1],
         "distributions": as_weights((means / (1 + means))[:, None] ** np.arange(layout.MAGNITUDE_SYMBOLS)),
+        "gain_contexts": np.zeros(layout.GAIN_CONTEXT_SHAPE, int),
+        "gain_distributions": as_weights(0.3 ** np.abs(correction.STEPS_OF_SYMBOL)[None]),
     }
 
 
@@ -70,27 +72,30 @@ def as_weights(counts: NDArray[np.float64]) -> NDArray[np.int64]:
     return np.maximum(np.round(TOTAL_WEIGHT * counts / counts.sum(axis=1, keepdims=True)), 1).astype(int)
 
 
-def load_song(folder: Path, speed: float) -> ArrayStems:
-    with open_stem_set([folder]) as song:
-        stems = [signal.read(0, signal.frames) for signal in song.stems.values()]
-        samplerate = next(iter(song.stems.values())).samplerate
-        return ArrayStems(np.stack([soxr.resample(stem, speed, 1) for stem in stems]), samplerate, tuple(song.stems))
-
-
 def observe(songs: list[Path], stored: Stored) -> Observations:
     observed, tables = Observations(), layout.tables_from(stored)
-    for folder, (kbps, speed) in product(songs, RATES_AND_SPEEDS):
-        stems, tuning = load_song(folder, speed), tuning_for(kbps)
-        block_frames = BLOCK_PERIODS * longest_frame(stems.samplerate)
-        shape = Shape(stems.samplerate, stems.channels, stems.frames, len(stems.names), block_frames)
-        writer = PayloadWriter(tuning, (stems.samples**2).mean(axis=(1, 2), dtype=float), tables)
-        for number in range(shape.blocks):
-            _, parameters = writer.write(analyse(stems, Block(shape, number), tuning), tuning.noise_db, observed.tally)
-            if parameters:
-                features, symbols = level_events(parameters, tuning.settings().level_step, shape.channels)
+    trials = [(Goal(), *trial) for trial in RATES_AND_SPEEDS] + [(Goal("sdr"), *trial) for trial in TUNED_FOR_SDR]
+    for folder, (number, (goal, kbps, speed)) in product(songs, enumerate(trials)):
+        excerpt, tuning = Excerpt.of(folder, SECONDS, (number + 0.5) / len(trials), speed), tuning_for(kbps, goal)
+        coder = excerpt.coder(PayloadWriter(tuning, tables, observed.tally))
+        for block in range(excerpt.shape.blocks):
+            if parameters := coder.code(block, tuning.noise_db).parameters:
+                features, symbols = level_events(parameters, tuning.settings.level_step, excerpt.shape.channels)
                 observed.features.append(features)
                 observed.symbols.append(symbols)
+                for steps in parameters.envelope_tool.steps.values():
+                    count_gains(steps[steps.any(axis=(1, 2))], observed.gains)
     return observed
+
+
+@njit
+def count_gains(steps: correction.Steps, tally: NDArray[np.int64]) -> None:
+    for of_stem in steps:
+        activities = np.zeros(of_stem.shape[1] + 2, np.int64)
+        for frame, band in np.ndindex(of_stem.shape):
+            symbol = correction.symbol_of_steps(of_stem[frame, band])
+            tally[correction.gain_context(of_stem, activities, frame, band), symbol] += 1
+            correction.record_gain(of_stem, activities, frame, band, symbol)
 
 
 def level_events(parameters: Parameters, level_step: int, channels: int) -> tuple[NDArray[np.uint8], NDArray[np.uint8]]:
@@ -143,19 +148,21 @@ def fit_network(features: NDArray[np.uint8], symbols: NDArray[np.uint8]) -> Stor
     return dict(zip(("embeddings", "weights", "biases"), (np.round(each).astype(int) for each in scaled), strict=True))
 
 
-def fit_distributions(tally: NDArray[np.int64]) -> Stored:
-    """k-means on the contexts, by the bits that their symbols would take."""
-    shaped = tally.reshape(*layout.CONTEXT_SHAPE, -1).astype(float)
-    nearby = gaussian_filter(shaped, (0, 0.3, 0.5, 0.7, 0.7, 0), mode="nearest", radius=8).reshape(tally.shape) + 1e-60
+def fit_distributions(
+    tally: NDArray[np.int64], shape: tuple[int, ...], spreads: tuple[float, ...], count: int, prefix: str
+) -> Stored:
+    """k-means on the contexts, by the bits that their symbols would take. `spreads` say how alike neighbours are."""
+    nearby = gaussian_filter(tally.reshape(*shape, -1).astype(float), (*spreads, 0), mode="nearest", radius=8)
+    nearby = nearby.reshape(tally.shape) + 1e-60
     counts = tally + BORROWED * nearby / nearby.sum(axis=1, keepdims=True)
-    means = counts @ np.arange(layout.MAGNITUDE_SYMBOLS) / counts.sum(axis=1)
-    chosen = np.argsort(np.argsort(means)) * DISTRIBUTIONS // len(means)
+    means = counts @ np.arange(tally.shape[1]) / counts.sum(axis=1)
+    chosen = np.argsort(np.argsort(means)) * count // len(means)
     for _ in range(CLUSTER_ROUNDS):
         weights = as_weights(np.array([counts[chosen == each].sum(axis=0) for each in np.unique(chosen)]))
         bits = np.log2(weights.sum(axis=1, keepdims=True) / weights)
         chosen = (counts @ bits.T).argmin(axis=1)
-    print(f"{tally.sum()} magnitudes at {(tally * bits[chosen]).sum() / tally.sum():.3f} bits")
-    return {"contexts": chosen.reshape(-1, layout.RATIO_CONTEXTS**2), "distributions": weights}
+    print(f"{tally.sum()} symbols of {prefix}distributions at {(tally * bits[chosen]).sum() / tally.sum():.3f} bits")
+    return {f"{prefix}contexts": chosen.reshape(-1, shape[-2] * shape[-1]), f"{prefix}distributions": weights}
 
 
 def as_json(stored: Stored) -> str:
@@ -169,7 +176,7 @@ def as_json(stored: Stored) -> str:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("songs", nargs="+", type=Path, help="folders of stems that are equal in length and format")
+    parser.add_argument("songs", nargs="+", type=Path, help="folders of stems")
     parser.add_argument("-o", "--output", required=True, type=Path)
     parser.add_argument("--start", type=Path, help="tables to begin with")
     parser.add_argument("--rounds", type=int, default=4)
@@ -177,9 +184,9 @@ def main() -> None:
     stored = json.loads(arguments.start.read_text()) if arguments.start else untrained()
     for _ in range(arguments.rounds):
         observed = observe(arguments.songs, stored)
-        stored = fit_network(np.concatenate(observed.features), np.concatenate(observed.symbols)) | fit_distributions(
-            observed.tally
-        )
+        stored = fit_network(np.concatenate(observed.features), np.concatenate(observed.symbols))
+        stored |= fit_distributions(observed.tally, layout.CONTEXT_SHAPE, (0, 0.3, 0.5, 0.7, 0.7), DISTRIBUTIONS, "")
+        stored |= fit_distributions(observed.gains, layout.GAIN_CONTEXT_SHAPE, (0.5,) * 4, GAIN_DISTRIBUTIONS, "gain_")
     arguments.output.write_text(as_json(stored))
 
 

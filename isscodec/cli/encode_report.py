@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from isscodec.cli.terminal import show, show_table, size_and_rate
+from isscodec.clock import clock
 
 if TYPE_CHECKING:
     from isscodec.codec.encoder import Report
@@ -17,3 +18,5 @@ def show_report(output: Path, report: Report) -> None:
     show(f"Estimated SDR in the {report.profile} profile:")
     sdrs = report.estimated_sdr.items()
     show_table([(name, "silent" if sdr is None else f"{sdr:5.1f} dB") for name, sdr in sdrs], indent="  ")
+    if worst := report.worst_moment:
+        show(f"The worst moment is from {clock(worst.start)} to {clock(worst.stop)}, with {worst.sdr:.1f} dB in all.")

@@ -14,8 +14,6 @@ from isscodec.media.names import listing, printable
 if TYPE_CHECKING:
     from isscodec.experiments.jobs.running import Tally, Workers
 
-mos_option = click.option("--no-mos", is_flag=True, help="Leave out MOS, which takes most of the time.")
-
 worker_options = options.together(
     click.option("--workers", type=click.IntRange(min=1), metavar="N", help="Use this many cores.  [default: all]"),
     click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster, over a shared file system."),

@@ -128,7 +128,19 @@ coding_options = together(
         "kbps",
         type=float,
         metavar="KBPS",
-        help="The most that the side information may take, all stems together.  [default: 16 for each stem]",
+        help="The most that the side information may take, all stems together.  [default: in the hybrid profile, 16 "
+        "for each stem while it sounds; in the parametric one, whatever its settings take]",
+    ),
+    click.option(
+        "--quality",
+        type=float,
+        metavar="0..10",
+        help="Hybrid profile: a constant quality in place of a rate. 5 is about the default.",
+    ),
+    click.option(
+        "--tune",
+        type=click.Choice(["perceptual", "sdr"]),
+        help="Hybrid profile: make the stems sound best, or keep their waveforms best.  [default: perceptual]",
     ),
     click.option(
         "--profile",

@@ -3,22 +3,24 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
 from numbers import Real
 from typing import BinaryIO
 
 from isscodec.codec.fit import fit_stems
-from isscodec.codec.locate import fingerprint
+from isscodec.codec.locate import fingerprint, witness_of
 from isscodec.codec.profiles import load_profile, options_of
+from isscodec.codec.quality import Moment, stem_sdrs, worst_moment
 from isscodec.codec.rate import RatePlan, kbps_of
 from isscodec.container.budget import BlockEncoder
-from isscodec.container.header import PROFILES, Header, song_fault
+from isscodec.container.header import PROFILES, VERSIONS, Header, song_fault
 from isscodec.container.profile import Shape
 from isscodec.container.writer import write_container
 from isscodec.dsp.audio import Progress, Signal, Stems
 from isscodec.errors import InputError
+from isscodec.hybrid.encoding.goal import Goal
 
 
 @dataclass(frozen=True)
@@ -43,6 +45,10 @@ class Coding:
             owner = next((profile for profile in PROFILES.values() if unknown in _encoder_options(profile)), None)
             way_out = f"leave it out, or use the {owner} profile" if owner else f"it has {', '.join(known)}"
             raise InputError(f"The {self.profile} profile has no option {unknown!r}; {way_out}.")
+        if self.profile == "hybrid":
+            Goal(**self.options)  # type: ignore[arg-type]
+        if self.kbps is not None and "quality" in self.options:
+            raise InputError("A constant quality takes whatever rate it needs; give the rate or the quality, not both.")
 
 
 def _encoder_options(profile: str) -> list[str]:
@@ -58,6 +64,7 @@ class Report:
     kbps: float  # all stems and headers together
     estimated_sdr: dict[str, float | None]  # in dB for each stem, or None for a silent one
     fit: str  # how the stems relate to the mix, as a sentence
+    worst_moment: Moment | None = None  # where it stands out from the song
 
 
 def encode_song(
@@ -67,12 +74,17 @@ def encode_song(
     _check_limits(stems, master, coding.remainder)
     fitted = fit_stems(stems, master, remainder=coding.remainder)
     shape = Shape(fitted.samplerate, fitted.channels, fitted.frames, len(fitted.names), fitted.samplerate)
-    header = Header(coding.profile, shape, fitted.names, b"", fingerprint(fitted.mix))
-    encoder = _start_encoder(fitted, header, coding)
+    version, witness = max(VERSIONS[coding.profile]), witness_of(fitted.mix)
+    header = Header(coding.profile, shape, fitted.names, b"", fingerprint(fitted.mix), version=version, witness=witness)
+    encoder = _start_encoder(fitted, header, coding, progress)
     header = replace(header, shape=replace(shape, block_frames=encoder.block_frames), settings=encoder.settings)
-    size = write_container(out, header, _payloads(encoder, header.shape.blocks, progress))
-    sdr = dict(zip(fitted.names, encoder.estimated_sdr(), strict=True))
-    return Report(coding.profile, size, kbps_of(size, shape.frames / shape.samplerate), sdr, str(fitted.report))
+    size = write_container(out, header, encoder.payloads())
+    if progress:
+        progress(1)
+    energies, seconds = encoder.energies(), shape.frames / shape.samplerate
+    sdr = dict(zip(fitted.names, stem_sdrs(energies), strict=True))
+    worst = worst_moment(energies, encoder.block_frames / shape.samplerate, seconds)
+    return Report(coding.profile, size, kbps_of(size, seconds), sdr, str(fitted.report), worst)
 
 
 def _check_limits(stems: Mapping[str, Signal], master: Signal | None, remainder: str | None) -> None:
@@ -84,17 +96,10 @@ def _check_limits(stems: Mapping[str, Signal], master: Signal | None, remainder:
         raise InputError(f"The song cannot be encoded: {fault}.")
 
 
-def _start_encoder(stems: Stems, header: Header, coding: Coding) -> BlockEncoder:
-    start = partial(load_profile(coding.profile).encoder, stems, **coding.options)
+def _start_encoder(stems: Stems, header: Header, coding: Coding, progress: Progress | None) -> BlockEncoder:
+    start = partial(load_profile(coding.profile).encoder, stems, progress=progress, **coding.options)
     if coding.kbps is not None:
         return RatePlan(header).at_most(float(coding.kbps), start)
-    if coding.profile == "parametric":  # the paper's settings, whatever they cost
+    if coding.profile == "parametric" or "quality" in coding.options:  # fixed settings, whatever they cost
         return start(None)
     return RatePlan(header).default(start)
-
-
-def _payloads(encoder: BlockEncoder, blocks: int, progress: Progress | None) -> Iterator[bytes]:
-    for done, payload in enumerate(encoder.payloads(), 1):
-        yield payload
-        if progress:
-            progress(done / blocks)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import logging
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from isscodec.container.budget import BlockEncoder, Budget, BudgetTooSmall
 from isscodec.container.header import MOST_BYTES_PER_SAMPLE, SHORTEST_BLOCK_SECONDS, Header
@@ -14,6 +14,7 @@ from isscodec.errors import InputError
 
 DEFAULT_KBPS_PER_STEM = 16
 BYTES_PER_KILOBIT = 125
+MOST_HEADER_SHARE = 0.25  # of the default rate
 
 log = logging.getLogger(__name__)
 
@@ -50,13 +51,15 @@ class RatePlan:
             raise error from None
 
     def default(self, start: StartEncoder) -> BlockEncoder:
-        """On a clip too short for the default rate, that rate comes on top of the least that any file needs."""
+        """The default rate for each stem while it sounds. On a very short clip, it comes on top of the header."""
         size = self._size(DEFAULT_KBPS_PER_STEM * self.header.shape.stems)
-        try:
-            return start(self._budget(size))
-        except BudgetTooSmall as refusal:
+        if (header_size := fixed_overhead(self.header)) > MOST_HEADER_SHARE * size:
             log.info("The clip is too short for %d kbps a stem, so it gets more.", DEFAULT_KBPS_PER_STEM)
-            return start(self._budget(self._least_size(size, refusal) + size))
+            size += header_size
+        try:
+            return start(replace(self._budget(size), while_sounding=True))
+        except BudgetTooSmall as refusal:
+            return start(replace(self._budget(self._least_size(size, refusal) + size), while_sounding=True))
 
     @property
     def _seconds(self) -> float:

@@ -6,6 +6,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Protocol
 
+import numpy as np
+from numpy.typing import NDArray
+
 
 @dataclass(frozen=True)
 class Budget:
@@ -13,6 +16,7 @@ class Budget:
 
     total: int
     per_block: int
+    while_sounding: bool = False  # whether the payloads get only the share of the time for which the stems sound
 
 
 class BudgetTooSmall(Exception):
@@ -30,5 +34,5 @@ class BlockEncoder(Protocol):
     def payloads(self) -> Iterator[bytes]:
         """Each block's payload, in order."""
 
-    def estimated_sdr(self) -> list[float | None]:
-        """Each stem's SDR in dB, or None for a silent one. Call it once the payloads are exhausted."""
+    def energies(self) -> NDArray[np.float64]:
+        """(blocks, 2, stems): of each stem and of its error. Call it once the payloads are exhausted."""

@@ -1,4 +1,4 @@
-"""From levels to what is sent: the order of a tile's components, and each one's expected residual and step.
+"""Bit allocation: the order of a tile's components, and each one's expected residual and step size.
 
 The mix fixes two numbers in each bin, so two components cost nothing. The others go from the quietest up, each
 estimated from what its forerunners leave of the mix. All of this is in integers, as parsing depends on it.
@@ -19,7 +19,10 @@ from isscodec.hybrid.logarithms import HALF_TURN, LOG_SINE_SQUARED, NOTHING, QUA
 from isscodec.hybrid.settings import SHAPING_ONE, Settings
 from isscodec.hybrid.tiling import Records
 
+NoiseShaping = tuple[int, int, int]  # the settings `shaping`, `tilt` and `ceiling`
+
 FREE = 2  # the last ranks, which follow from the mix
+PIVOT_ZONE = 4  # the octave around 1 kHz, where the tilt adds nothing
 
 # One for each rank of each tile. Powers are logarithms.
 ALLOCATION = np.dtype([
@@ -36,8 +39,24 @@ ALLOCATION = np.dtype([
 
 def allocate(tiles: Records, header: BlockHeader, levels: Levels, settings: Settings) -> Records:
     """The bit allocation of a block, as (tiles, ranks)."""
-    rules = settings.level_step, settings.shaping, settings.threshold
+    rules = settings.level_step, settings.threshold, shaping_of(settings)
     return _allocate(tiles, levels, header.pan_angles, header.noise, *rules)
+
+
+def shaping_of(settings: Settings) -> NoiseShaping:
+    return settings.shaping, settings.tilt, settings.ceiling
+
+
+@inline
+def allowed_distortion(noise: int, loudness: int, zone: int, shaping: NoiseShaping) -> int:
+    """For a stem of this noise level, in a tile where it has this loudness.
+
+    It follows the stem, which masks it. It rises with frequency, since a band of hearing there takes more bits for
+    the same gain. The ceiling keeps the loudest tiles accurate, so that muting a stem leaves no trace of it.
+    """
+    following, tilt, ceiling = shaping
+    shaped = noise + following * (loudness - noise) // SHAPING_ONE + tilt * (max(zone, 1) - PIVOT_ZONE)
+    return -log_add(-shaped, -(noise + ceiling))
 
 
 @kernel
@@ -47,8 +66,8 @@ def _allocate(
     pan_angles: NDArray[np.int64],
     noise: NDArray[np.int64],
     level_step: int,
-    shaping: int,
     threshold: int,
+    shaping: NoiseShaping,
 ) -> Records:
     allocations, order = np.zeros(levels.shape, ALLOCATION), np.empty(levels.shape[1], np.int64)
     for index, tile in enumerate(tiles):
@@ -58,8 +77,7 @@ def _allocate(
             allocation.component, allocation.pan_angle = component, _pan_angle(pan_angles[:, tile.zone], component)
             allocation.power = level_step * levels[index, component]
             loudness = level_step * max(levels[index, 2 * stem], levels[index, 2 * stem + 1])
-            flat = noise[stem, tile.region]
-            allocation.allowed_distortion = flat + shaping * (loudness - flat) // SHAPING_ONE
+            allocation.allowed_distortion = allowed_distortion(noise[stem, tile.region], loudness, tile.zone, shaping)
         _expect(allocations[index], threshold)
     return allocations
 

@@ -6,6 +6,8 @@ a tie, so any floating-point library rounds them alike.
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
 from isscodec.dsp.jit import inline
@@ -13,9 +15,10 @@ from isscodec.dsp.jit import inline
 DOUBLING = 16
 UNITY = 80 * DOUBLING  # a power of 1; so 0 stands for -241 dB
 HIGHEST = 2 * UNITY
+DB = DOUBLING / (10 * math.log10(2))  # a decibel
 NOTHING = -(1 << 16)  # the logarithm of zero: far below any sum of three others
 
-HALF_TURN = 1440  # directions in the stereo plane, an eighth of a degree apart
+HALF_TURN = 1440  # pan angles are an eighth of a degree apart
 QUARTER_TURN = HALF_TURN // 2
 
 
@@ -23,7 +26,7 @@ def _rounded(ratios: np.ndarray) -> np.ndarray:
     return np.round(DOUBLING * np.log2(ratios)).astype(np.int32)
 
 
-# By a direction plus HALF_TURN, so that differences need no wrapping. Multiples of a half turn give exactly zero.
+# By an angle plus HALF_TURN, so that differences need no wrapping. Multiples of a half turn give exactly zero.
 SINE = np.sin(np.pi / HALF_TURN * np.arange(-HALF_TURN, 2 * HALF_TURN))
 SINE[::HALF_TURN] = 0
 LOG_SINE_SQUARED = np.concatenate([[NOTHING], _rounded(SINE[1:HALF_TURN] ** 2)]).astype(np.int32)

@@ -42,6 +42,10 @@ def find_gates(block: Block, span: Samples) -> Gates:
         for start, stop in runs_of(gate)[1:-1]:  # a rest at either end may go on in the next block
             if stop - start < SHORTEST_REST:
                 gate[start:stop] = True
+    # Where blocks overlap, their aliasing cancels only if both gate a stem alike throughout.
+    for boundary in block.boundaries:
+        low, high = ((boundary - first + side * block.margin) // granule_length(block) for side in (-1, 1))
+        gates[:, low:high] = granules[:, low:high].any(axis=2).any(axis=1, keepdims=True)
     return gates
 
 

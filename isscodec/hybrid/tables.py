@@ -20,6 +20,11 @@ CONTEXT_SHAPE = (2, SIZES, WIDTHS, RATIO_CONTEXTS, RATIO_CONTEXTS)
 CONTEXTS = int(np.prod(CONTEXT_SHAPE))
 MAGNITUDE_SYMBOLS = 20
 
+ACTIVITY_CLASSES, GAIN_SYMBOLS = 6, 15
+GAIN_CONTEXT_SHAPE = (ACTIVITY_CLASSES, 5, 5, 3)  # and the steps of the cells below, before and ahead
+
+FILES = {1: "tables.json", 2: "tables2.json"}  # by table set
+
 
 class Network(NamedTuple):
     """Flat, so that the compiler knows the strides."""
@@ -30,29 +35,30 @@ class Network(NamedTuple):
 
 
 class Distributions(NamedTuple):
-    """Of the residual's magnitudes. Contexts that behave alike share one."""
+    """Of one kind of symbol. Contexts that behave alike share one."""
 
     of_context: NDArray[np.uint8]
-    cumulative: NDArray[np.int32]  # (distributions, MAGNITUDE_SYMBOLS + 1)
-    bits: Samples  # (distributions, MAGNITUDE_SYMBOLS): each symbol's cost, for the encoder
+    cumulative: NDArray[np.int32]  # (distributions, symbols + 1)
+    bits: Samples  # (distributions, symbols): each symbol's cost, for the encoder
 
 
 class Tables(NamedTuple):
-    network: Network
-    distributions: Distributions
+    network: Network  # of the levels
+    magnitudes: Distributions  # of the residual
+    gains: Distributions  # of the envelope correction; empty in set 1
 
 
 def tables_from(stored: dict[str, Any]) -> Tables:
-    def flat(name: str, dtype: type) -> Any:
-        return np.array(stored[name], dtype).ravel()
+    def distributions(prefix: str, symbols: int) -> Distributions:
+        weights = np.array(stored.get(f"{prefix}distributions", [])).reshape(-1, symbols)
+        cumulative = np.pad(weights.cumsum(axis=1), ((0, 0), (1, 0))).astype(np.int32)
+        bits = np.log2(cumulative[:, -1:] / weights).astype(np.float32)
+        return Distributions(np.array(stored.get(f"{prefix}contexts", []), np.uint8).ravel(), cumulative, bits)
 
-    network = Network(flat("embeddings", np.int32), flat("weights", np.int32), flat("biases", np.int32))
-    weights = np.array(stored["distributions"])
-    cumulative = np.pad(weights.cumsum(axis=1), ((0, 0), (1, 0))).astype(np.int32)
-    bits = np.log2(cumulative[:, -1:] / weights).astype(np.float32)
-    return Tables(network, Distributions(flat("contexts", np.uint8), cumulative, bits))
+    network = Network(*(np.array(stored[name], np.int32).ravel() for name in Network._fields))
+    return Tables(network, distributions("", MAGNITUDE_SYMBOLS), distributions("gain_", GAIN_SYMBOLS))
 
 
 @cache
-def trained_tables() -> Tables:
-    return tables_from(json.loads(files(__package__).joinpath("tables.json").read_bytes()))
+def trained_tables(table_set: int) -> Tables:
+    return tables_from(json.loads(files(__package__).joinpath(FILES[table_set]).read_bytes()))

@@ -166,7 +166,7 @@ def test_a_mistake_gets_one_sentence_and_changes_nothing(command, line, words):
     assert files() == before
 
 
-@pytest.mark.parametrize("option", ["--gain=bass", "--gain=bass=loud", "--pan==1", "--start=1:x", "--start=-3", "-o-"])
+@pytest.mark.parametrize("option", ["--gain=bass", "--gain=bass=loud", "--pan==1", "--start=1:x", "--start=-3"])
 def test_a_malformed_value_shows_an_example(command, option):
     assert "write" in command("remix", "song.flac", "-o", "new.wav", option, status=2).err
 

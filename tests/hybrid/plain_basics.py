@@ -7,9 +7,17 @@ from functools import cache
 from itertools import accumulate
 from pathlib import Path
 
-TABLES = json.loads((Path(__file__).parents[2] / "isscodec" / "hybrid" / "tables.json").read_text(encoding="utf-8"))
+TABLES = {
+    number: json.loads((Path(__file__).parents[2] / "isscodec" / "hybrid" / name).read_text(encoding="utf-8"))
+    for number, name in ((1, "tables.json"), (2, "tables2.json"))
+}
 
-Settings = namedtuple("Settings", "band_width narrowest level_step shaping threshold fill_gain fill_limit")
+Settings = namedtuple(
+    "Settings",
+    "tables band_width narrowest level_step shaping threshold fill_gain fill_limit "
+    "tilt ceiling gain_step gain_width gain_depth",
+    defaults=[0, 65536, None, None, None],  # for version 1
+)
 
 
 class Invalid(Exception):
@@ -27,10 +35,15 @@ def bits(x):
 # 1. Settings
 
 
-def read_settings(data):
-    if len(data) != 14 or data[0] != 1:
+def read_settings(data, version):
+    if len(data) != {1: 14, 2: 24}[version] or data[0] != version:
         raise Invalid
-    settings = Settings(list(data[1:8]), *data[8:11], *(byte - 256 * (byte > 127) for byte in data[11:]))
+    fields = [data[0], list(data[1:8]), *data[8:11], *(byte - 256 * (byte > 127) for byte in data[11:15])]
+    settings = Settings(*fields) if version == 1 else Settings(*fields, *data[15:18], list(data[18:]))
+    if version == 2 and not (abs(settings.tilt) <= 32 and 4 <= settings.gain_step <= 32 and settings.gain_width >= 16):
+        raise Invalid
+    if version == 2 and any(d > min(4 + r, 6) for r, d in enumerate(settings.gain_depth)):
+        raise Invalid
     if min(*settings.band_width, settings.narrowest) < 2 or not 8 <= settings.level_step <= 64:
         raise Invalid
     if settings.shaping > 32 or abs(settings.threshold) > 64:

@@ -1,17 +1,18 @@
 """A decoder that follows spec/hybrid.md line by line, and shares no code with the package.
 
 The names and the numbers are the specification's, so read the two side by side. Sections 1 to 3 are in
-plain_basics.py, 4 to 7 and 9 in plain_parser.py, 8 in plain_residual.py, and 10 to 12 here.
+plain_basics.py, 4 to 7 and 9 in plain_parser.py, 8 in plain_residual.py, 10 to 12 here, and 13 in plain_version1.py.
 """
 
 import math
-from itertools import accumulate, combinations, pairwise
+from itertools import accumulate, combinations, pairwise, product
 
 import numpy as np
 from scipy.fft import dct
 
-from tests.hybrid.plain_basics import Block, clamp, frames_of, read_settings
-from tests.hybrid.plain_parser import parse
+from tests.hybrid.plain_basics import Block, clamp, frames_of
+from tests.hybrid.plain_parser import gain_bands, parse
+from tests.hybrid.plain_version1 import apply_gain_control
 
 FOLD, UNFOLD = 1, -1
 
@@ -102,8 +103,8 @@ def stages(block, depths):
     return [([], [0, block.N]), ([(b, b // 32) for b in regions[1:-1]], regions), (frame_folds, frames)]
 
 
-def transform(x, block, depths):
-    for folds, edges in stages(block, depths):
+def transform(x, some_stages):
+    for folds, edges in some_stages:
         fold(x, folds, FOLD)
         dct_iv(x, edges)
 
@@ -114,17 +115,23 @@ def undo(x, some_stages):
         fold(x, folds, UNFOLD)
 
 
-# 12. Ducks and gates
+# 12. The envelope correction, and the gates
 
 
-def apply_gain_control(stems, block, attenuations):
-    for r, (low, high) in enumerate(pairwise(block.edge)):
-        z, H = stems[:, low * block.P : high * block.P], (high - low) / 16
-        h = np.maximum(1 - abs((np.arange(z.shape[1])[:, None] + 0.5) / H - np.arange(16 * block.P + 1)), 0)
-        gain = 2 ** (-2 * np.array(attenuations[r]) / 3)
-        claim = (gain**2 * ((z**2).sum(axis=2) @ h)) ** 2 + 1e-60
-        loss = z * ((1 - gain) @ h.T)[..., None]
-        z += loss.sum(axis=0) * (claim / claim.sum(axis=0) @ h.T)[..., None] - loss
+def apply_correction(stems, settings, block, steps):
+    for r, of_region in steps.items():
+        edges, first = gain_bands(settings, block, r), block.edge[r] * block.P
+        starts = range(first, block.edge[r + 1] * block.P + 1, edges[-1])
+        stage = [([(b, edges[-1] // 2) for b in starts[1:-1]], starts)]
+        for stem in stems:
+            transform(stem, stage)
+        for (f, start), (b, (low, high)) in product(enumerate(starts[:-1]), enumerate(pairwise(edges))):
+            z = stems[:, start + low : start + high, : block.shape.channels]
+            gain = np.array([2 ** (s[f][b] * settings.gain_step / 32) for s in of_region])[:, None, None]
+            claim = gain**2 * (z**2).sum(axis=(1, 2), keepdims=True) + 1e-60
+            z[:] = gain * z + claim / claim.sum() * ((1 - gain) * z).sum(axis=0)
+        for stem in stems:
+            undo(stem, stage)
 
 
 def apply_gates(stems, block, gates, loudness):
@@ -150,11 +157,14 @@ def share(settings, block, parsed, span):
     if len(sounding) < 2:
         stems[sounding[0] if sounding else 0, own] = span[own]
     else:
-        transform(span[own], block, parsed.depths)
+        transform(span[own], stages(block, parsed.depths))
         parts, steps = estimate(settings, block.number, parsed, span[own]), stages(block, parsed.depths)
         for part in parts:
             undo(part, steps[2:])
-        apply_gain_control(parts, block, parsed.attenuations)
+        if settings.tables == 1:
+            apply_gain_control(parts, block, parsed.steps)
+        else:
+            apply_correction(parts, settings, block, parsed.steps)
         for j, stem in enumerate(sounding):
             undo(parts[j], steps[:2])
             stems[stem, own] = parts[j]
@@ -173,7 +183,7 @@ def synthesise(shape, settings, parsed_blocks, mix):
     for number, parsed in enumerate(parsed_blocks):
         block = Block(shape, number)
         span = slice(block.start, block.start + M + block.N + M)
-        stems[:, span] += share(read_settings(settings), block, parsed, padded[span])
+        stems[:, span] += share(settings, block, parsed, padded[span])
     return stems[:, M : M + shape.frames, : shape.channels]
 
 

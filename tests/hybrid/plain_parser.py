@@ -1,16 +1,17 @@
 """Sections 4 to 7 and 9 of spec/hybrid.md, line by line, and `parse`, which turns a payload into integers."""
 
 import math
-from collections import namedtuple
+from collections import defaultdict, namedtuple
 from itertools import pairwise, product
 from operator import mul
 
-from tests.hybrid.plain_basics import TABLES, Block, RangeDecoder, bits, clamp, frames_of, read_settings
+from tests.hybrid.plain_basics import TABLES, Block, RangeDecoder, bits, clamp, frames_of
 from tests.hybrid.plain_residual import rank_components, read_residual
+from tests.hybrid.plain_version1 import read_attenuations
 
-WEIGHTS_BY_SYMBOL = list(zip(*TABLES["weights"], strict=True))
+WEIGHTS_BY_SYMBOL = {number: list(zip(*tables["weights"], strict=True)) for number, tables in TABLES.items()}
 
-Parsed = namedtuple("Parsed", "gates depths pan_angles noise levels indices attenuations tiles", defaults=[None] * 7)
+Parsed = namedtuple("Parsed", "gates depths pan_angles noise levels indices steps tiles", defaults=[None] * 7)
 
 
 # 4. Gates
@@ -25,7 +26,7 @@ def read_gate(coder, G):
     return gate
 
 
-# 5. The outline
+# 5. The block's header
 
 
 def read_depths(coder, block, r, lower_depths):
@@ -45,7 +46,7 @@ def read_depths(coder, block, r, lower_depths):
     return depths
 
 
-def read_directions(coder, block):
+def read_pan_angles(coder, block):
     zones = bits((block.L - 1) >> 5) + 1
     if block.shape.channels == 1:
         return [0] * zones
@@ -147,17 +148,18 @@ def features(settings, tile, c, noise):
     return [clamp(feature, 0, 15) for feature in unclamped]
 
 
-def network(feature):
-    rows = [TABLES["embeddings"][16 * i + value] for i, value in enumerate(feature)]
+def network(number, feature):
+    tables, weights = TABLES[number], WEIGHTS_BY_SYMBOL[number]
+    rows = [tables["embeddings"][16 * i + value] for i, value in enumerate(feature)]
     hidden = [max(sum(column), 0) for column in zip(*rows, strict=True)]
-    scores = [(TABLES["biases"][s] + sum(map(mul, hidden, WEIGHTS_BY_SYMBOL[s]))) >> 10 for s in range(16)]
+    scores = [(tables["biases"][s] + sum(map(mul, hidden, weights[s]))) >> 10 for s in range(16)]
     greatest = max(scores)
     return [math.ceil(2 ** (15 - (min(greatest - score, 240) + 0.5) / 16)) for score in scores]
 
 
 def read_cell(coder, settings, tile, c, noise):
     past, lower = tile.before.cells[c], tile.below.cells[c]
-    s = coder.symbol(network(features(settings, tile, c, noise)))
+    s = coder.symbol(network(settings.tables, features(settings, tile, c, noise)))
     if s < 15:
         step = s - 7
     else:
@@ -169,23 +171,39 @@ def read_cell(coder, settings, tile, c, noise):
     return Cell(level, change, mean, (4 * past.activity + 3 * lower.activity + 32 * min(abs(change), 4)) >> 3)
 
 
-# 9. Ducks
+# 9. Gains
 
 
-def read_ducks(coder, block, S):
-    first = [[(24, 1), (3, 1), (1, 1)]] + 3 * [[(3, 1), (2, 1), (1, 1)]]
-    count = [[[list(first[s][x + y]) for y in range(2)] for x in range(2)] for s in range(4)]
-    duck = [[[0] * (16 * block.P + 1) for _ in range(S)] for _ in block.regions]
-    for r, j in product(block.regions, range(S)):
-        for k in range(16 * block.P + 1) if coder.flag() else ():
-            while (s := duck[r][j][k]) < 4:
-                observed = count[s][k > 0 and duck[r][j][k - 1] > s][r > 0 and duck[r - 1][j][k] > s]
-                further = coder.symbol(observed)
-                observed[further] += 1
-                if not further:
-                    break
-                duck[r][j][k] += 1
-    return duck
+def gain_bands(settings, block, r):
+    """The edges, in bins."""
+    d, edges = settings.gain_depth[r], [0]
+    B = (block.edge[r + 1] - block.edge[r]) >> d
+    while (low := edges[-1]) < B:
+        size = max(((block.edge[r] + (low << d) + 85) * settings.gain_width) >> (8 + d), 4)
+        edges.append(B if 2 * (B - low) < 3 * size else low + size)
+    return edges
+
+
+def read_steps(coder, frames, bands):
+    s, activity = defaultdict(int), defaultdict(int)
+    for f, b in product(range(frames), range(bands)):
+        a = (activity[f, b - 1] + 2 * activity[f - 1, b] + activity[f - 1, b + 1]) >> 2
+        row = 5 * min(bits(a >> 2), 5) + 2 + clamp(s[f, b - 1], -2, 2)
+        column = 3 * (2 + clamp(s[f - 1, b], -2, 2)) + 1 + clamp(s[f - 1, b + 1], -1, 1)
+        x = coder.symbol(TABLES[2]["gain_distributions"][TABLES[2]["gain_contexts"][row][column]])
+        s[f, b] = (x + 1) // 2 if x % 2 else -x // 2
+        activity[f, b] = ((5 * a) >> 3) + 24 * min(abs(s[f, b]), 4)
+    return [[s[f, b] for b in range(bands)] for f in range(frames)]
+
+
+def read_gains(coder, settings, block, S):
+    """The steps of each region whose flag is 1."""
+    steps = {}
+    for r in block.regions:
+        if coder.flag():
+            frames, bands = block.P << settings.gain_depth[r], len(gain_bands(settings, block, r)) - 1
+            steps[r] = [read_steps(coder, frames, bands) if coder.flag() else [[0] * bands] * frames for _ in range(S)]
+    return steps
 
 
 # The whole payload
@@ -193,7 +211,7 @@ def read_ducks(coder, block, S):
 
 def parse(shape, settings, number, payload):
     """A block's integers. All but `gates` are None if fewer than two stems sound."""
-    settings, block, coder = read_settings(settings), Block(shape, number), RangeDecoder(payload)
+    block, coder = Block(shape, number), RangeDecoder(payload)
     gates = [read_gate(coder, len(block.granules())) for _ in range(shape.stems)]
     S = sum(map(any, gates))
     if S < 2:
@@ -202,7 +220,7 @@ def parse(shape, settings, number, payload):
     depths = []
     for r in block.regions:
         depths.append(read_depths(coder, block, r, depths[-1] if depths else None))
-    pan_angles = [read_directions(coder, block) for _ in range(S)]
+    pan_angles = [read_pan_angles(coder, block) for _ in range(S)]
     noise = [read_noise(coder, block) for _ in range(S)]
 
     frames = cut_tiles(settings, block, depths, make_ground(settings, noise))
@@ -213,5 +231,6 @@ def parse(shape, settings, number, payload):
             tile.cells[c] = read_cell(coder, settings, tile, c, noise)
         tile.ranks = rank_components(settings, tile, pan_angles, noise)
     levels = [[cell.level for cell in tile.cells] for tile in tiles]
-    indices = read_residual(coder, frames, 2 * S)
-    return Parsed(gates, depths, pan_angles, noise, levels, indices, read_ducks(coder, block, S), tiles)
+    indices = read_residual(coder, TABLES[settings.tables], frames, 2 * S)
+    steps = read_attenuations(coder, block, S) if settings.tables == 1 else read_gains(coder, settings, block, S)
+    return Parsed(gates, depths, pan_angles, noise, levels, indices, steps, tiles)

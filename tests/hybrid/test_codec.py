@@ -1,7 +1,12 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
+from scipy.signal import stft
 
-from isscodec.hybrid.encoding import analysis
+from isscodec.codec.quality import stem_sdrs
+from isscodec.hybrid.encoding import encoder
+from isscodec.hybrid.encoding.tuning import tuning_for
 from isscodec.hybrid.geometry import longest_frame
 from tests import songs
 from tests.blocks import band, noises, panned, sdr
@@ -23,9 +28,29 @@ def test_quality_rises_with_rate_and_the_stems_always_sum_to_the_mix(song):
     assert scores[0] > 12
 
 
-def test_the_estimated_sdr_is_the_real_one(song):
-    coded = encode(song, 8, songs.RATE)
-    np.testing.assert_allclose(coded.encoder.estimated_sdr(), sdr(song, decode(coded, song.sum(axis=0))), atol=1)
+@pytest.mark.parametrize("tune", ["perceptual", "sdr"])
+@pytest.mark.parametrize("rests", [False, True])
+def test_the_measured_error_is_the_real_one(tune, rests):
+    stems = band(5 * RATE + 77)
+    if rests:
+        stems *= (np.arange(stems.shape[1]) // np.array([[500], [1100], [2900], [7100]]) % 2)[..., None]
+    coded = encode(stems, 24, tune=tune)
+    real = sdr(stems, decode(coded, stems.sum(axis=0)))
+    np.testing.assert_allclose(stem_sdrs(coded.encoder.energies()), real, atol=0.1)
+
+
+def test_each_tuning_wins_by_its_own_measure():
+    song = band(3 * RATE)
+    perceptual, accurate = (through(song, 4, tune=tune) for tune in ("perceptual", "sdr"))
+    assert sdr(song, accurate).mean() > sdr(song, perceptual).mean() + 1
+    assert envelope_error(song, perceptual) < 0.8 * envelope_error(song, accurate)
+
+
+def envelope_error(true, decoded):
+    """The root mean square difference in dB between spectrograms, down to 50 dB under each stem's mean."""
+    true, decoded = (np.abs(stft(stems[..., 0], nperseg=256)[2]) ** 2 for stems in (true, decoded))
+    floor = 1e-5 * true.mean(axis=(1, 2), keepdims=True)
+    return np.sqrt(np.mean((10 * np.log10((decoded + floor) / (true + floor))) ** 2))
 
 
 def test_white_noise_comes_near_the_rate_distortion_limit():
@@ -33,7 +58,7 @@ def test_white_noise_comes_near_the_rate_distortion_limit():
     stems = np.random.default_rng(0).normal(0, 0.1, (2, 2 * RATE, 2))
     for bits in (2, 4):
         limit = 10 * np.log10(2) + 20 * np.log10(2) * bits
-        assert limit - 2.5 < sdr(stems, through(stems, 8 * bits)).mean() < limit
+        assert limit - 2.5 < sdr(stems, through(stems, 8 * bits, tune="sdr")).mean() < limit
 
 
 @pytest.mark.parametrize(("angles", "least_db"), [((30, 60), 60), ((44, 46), 40), ((0, 90), 60), ((45, 135), 60)])
@@ -50,15 +75,15 @@ def test_nearly_parallel_stems_do_not_amplify_the_noise_of_a_lossy_copy():
     assert sdr(stems, decode(encode(stems, 24, exact_mix=True), copy)).min() < 10
 
 
-def test_ducking_quietens_the_gaps_between_a_stem_s_bursts(monkeypatch):
+def test_the_correction_quietens_the_gaps_between_a_stem_s_bursts(monkeypatch):
     time = np.arange(2 * RATE)
     gaps = time % 3000 > 400
     chords = np.sin(np.random.default_rng(0).uniform(0.1, 3, (2, 2, 40, 1)) * time).sum(axis=2).swapaxes(1, 2) / 100
     stems = np.array([*chords, noises(2, len(time)).T * np.where(gaps, 0.01, 1)[:, None]], np.float32)
-    attenuated = through(stems, 3)
-    monkeypatch.setattr(analysis, "GAIN_CONTROL_KBPS", 0)
-    assert attenuated[2, gaps].std() < 0.7 * through(stems, 3)[2, gaps].std()
-    assert sdr(stems.sum(axis=0), attenuated.sum(axis=0)) > 120
+    corrected = through(stems, 6)
+    monkeypatch.setattr(encoder, "tuning_for", lambda *asked: replace(tuning_for(*asked), correction_weight=0))
+    assert corrected[2, gaps].std() < 0.7 * through(stems, 6)[2, gaps].std()
+    assert sdr(stems.sum(axis=0), corrected.sum(axis=0)) > 120
 
 
 def test_a_stem_decodes_silent_in_its_rests():

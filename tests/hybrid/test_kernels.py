@@ -10,7 +10,7 @@ from isscodec.dsp.audio import ArrayStems
 from isscodec.hybrid.encoding.analysis import analyse
 from isscodec.hybrid.encoding.copies import COPY_NOISE, HARMLESS_GAIN, add_noise_margin
 from isscodec.hybrid.encoding.framing import _bin_bits
-from isscodec.hybrid.encoding.noise import affordable_noise
+from isscodec.hybrid.encoding.goal import Goal
 from isscodec.hybrid.encoding.tuning import tuning_for
 from isscodec.hybrid.geometry import Block, longest_frame
 from isscodec.hybrid.logarithms import HALF_TURN
@@ -25,7 +25,7 @@ FRAMES = 4 * longest_frame(RATE)
 def analysed(stems):
     block = Block(Shape(RATE, 2, FRAMES, len(stems), FRAMES), 0)
     song = ArrayStems(stems, RATE, tuple(map(str, range(len(stems)))))
-    return block, analyse(song, block, tuning_for(16, exact_mix=True)).spectra
+    return block, analyse(song, block, tuning_for(16, Goal(exact_mix=True))).spectra
 
 
 @pytest.fixture(scope="module")
@@ -80,7 +80,7 @@ def test_component_powers(spectra):
         np.testing.assert_allclose(spectra.powers[index], powers, atol=1e-9 * powers.max())
 
 
-def test_room_is_left_where_the_gains_across_the_loudest_are_large(spectra):
+def test_a_margin_is_added_where_the_gains_across_the_loudest_are_large(spectra):
     powers, angles, tiles = spectra.powers.copy(), angles_of(spectra), np.arange(len(spectra.powers))
     loudest = powers.argmax(axis=1)
     shares = np.sin(angles - angles[tiles, loudest, None]) ** 2
@@ -90,13 +90,6 @@ def test_room_is_left_where_the_gains_across_the_loudest_are_large(spectra):
     add_noise_margin(powers, spectra.tiling.tiles, spectra.pan_angles)
     assert 0 < harmful.sum() < len(tiles)
     np.testing.assert_allclose(powers, expected)
-
-
-def test_the_affordable_noise_spends_the_bits(spectra):
-    tiles, powers = spectra.tiling.tiles, spectra.powers
-    noise = affordable_noise(powers, tiles, 5000).repeat(2)
-    costs = np.log2(np.maximum(powers / noise, 1)) / 2 * (powers < np.sort(powers)[:, -2:-1])
-    np.testing.assert_allclose(((tiles["stop"] - tiles["start"]) @ costs).reshape(-1, 2).sum(axis=1)[2:], 5000, 0.1)
 
 
 def test_the_bits_of_a_frame():

@@ -10,15 +10,16 @@ from isscodec.container.profile import Shape
 from isscodec.dsp.audio import ArrayStems
 from isscodec.hybrid import decoding
 from isscodec.hybrid.encoding.analysis import analyse
+from isscodec.hybrid.encoding.goal import Goal
 from isscodec.hybrid.encoding.payload import PayloadWriter
 from isscodec.hybrid.encoding.tuning import tuning_for
-from isscodec.hybrid.geometry import DEPTHS, Block, longest_frame
+from isscodec.hybrid.geometry import DEEPEST, DEPTHS, Block, longest_frame
 from isscodec.hybrid.settings import Settings
 from isscodec.hybrid.tables import trained_tables
 from tests.blocks import band
 from tests.hybrid.roundtrip import RATE, decode, encode
 
-USUAL = tuning_for(16).settings()
+USUAL = tuning_for(16, Goal()).settings
 SIGNED_BYTE = st.integers(-128, 127)
 SETTINGS = st.builds(
     Settings,
@@ -29,24 +30,33 @@ SETTINGS = st.builds(
     threshold=st.integers(-64, 64),
     fill_gain=SIGNED_BYTE,
     fill_limit=SIGNED_BYTE,
+    tilt=st.integers(-32, 32),
+    ceiling=st.integers(0, 255),
+    correction_step=st.integers(4, 32),
+    correction_width=st.integers(16, 255),
+    correction_depths=st.tuples(*[st.integers(0, deepest) for deepest in DEEPEST]),
+    table_set=st.just(2),
 )
 
 
 def integers_of(parameters):
     header = parameters.header
     first = header.gates, header.depths, header.pan_angles, header.noise
-    return [array.tolist() for array in (*first, parameters.levels, parameters.indices, parameters.attenuations)]
+    gains = {region: steps.tolist() for region, steps in parameters.envelope_tool.steps.items()}
+    return [array.tolist() for array in (*first, parameters.levels, parameters.indices)], gains
 
 
 @pytest.mark.parametrize("channels", [1, 2])
-@pytest.mark.parametrize("noise_db", [30, -10, -60, -130])
+@pytest.mark.parametrize("noise_db", [10, -10, -60, -130])
 def test_every_integer_written_is_read(channels, noise_db):
     stems = band(RATE)[..., :channels].copy()
     stems[0, 1000:3000], stems[3, 5000] = 0, 0.9
-    block, tuning = Block(Shape(RATE, channels, RATE, 4, 4 * longest_frame(RATE)), 0), tuning_for(8)
+    block, tuning = Block(Shape(RATE, channels, RATE, 4, 4 * longest_frame(RATE)), 0), tuning_for(8, Goal())
     analysis = analyse(ArrayStems(stems, RATE, tuple("abcd")), block, tuning)
-    payload, written = PayloadWriter(tuning, analysis.stem_powers, trained_tables()).write(analysis, noise_db)
-    assert integers_of(decoding.parse(payload, block, tuning.settings())[1]) == integers_of(written)
+    powers = stems.var(axis=(1, 2), dtype=float)
+    coded = PayloadWriter(tuning, trained_tables(2)).write(analysis, 10 ** (noise_db / 10) * powers, powers)
+    assert integers_of(decoding.parse(coded.payload, block, tuning.settings)[1]) == integers_of(coded.parameters)
+    assert coded.parameters.envelope_tool.steps or noise_db < -10
 
 
 def test_the_same_integers_come_out_when_the_mix_is_noise(monkeypatch):
@@ -65,7 +75,7 @@ def test_the_same_integers_come_out_when_the_mix_is_noise(monkeypatch):
 
 
 def decoded_block(shape, settings, payload):
-    decoder = hybrid.decoder(shape, settings.to_bytes())
+    decoder = decoding.Decoder(shape, settings.to_bytes(), 2)
     mix = np.random.default_rng(0).uniform(-1, 1, (shape.block_frames + 2 * decoder.margin, shape.channels))
     return decoder.decode(shape.blocks - 1, payload, mix.astype(np.float32))
 
@@ -108,9 +118,10 @@ def test_settings_come_back(settings):
     [
         (b"", "wrong length"),
         (USUAL.to_bytes() + b"\0", "wrong length"),
-        (replace(USUAL, table_set=2).to_bytes() + b"\0", "upgrade"),
+        (replace(USUAL, table_set=3).to_bytes() + b"\0", "upgrade"),
         (replace(USUAL, level_step=0).to_bytes(), "level_step is 0"),
         (replace(USUAL, band_widths=(1,) * DEPTHS).to_bytes(), "band width"),
+        (replace(USUAL, correction_depths=(5,) * 6).to_bytes(), "too short for their region"),
     ],
 )
 def test_invalid_settings_are_refused(settings, words):

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from isscodec.container.budget import BudgetTooSmall
-from isscodec.hybrid.encoding.encoder import SHORT_SONG
+from isscodec.hybrid.encoding.rate_control import SHORT_SONG
 from isscodec.hybrid.encoding.search import LOWEST_NOISE_DB, fit_size
 from tests.blocks import band, sdr
 from tests.hybrid.roundtrip import RATE, budget_for, encode, through
@@ -29,9 +29,9 @@ def test_a_long_song_fills_its_budget_wherever_it_is_silent(long_song, silent):
     assert 0.95 < encode(long_song, 4).size() / budget_for(long_song, 4) <= 1
 
 
-def test_sound_that_every_probe_misses_gets_the_budget(long_song):
+def test_a_moment_of_sound_at_each_end_gets_the_budget(long_song):
     long_song[:, RATE : -2 * RATE] = 0
-    assert 0.8 < encode(long_song, 4).size() / budget_for(long_song, 4) <= 1
+    assert 0.95 < encode(long_song, 4).size() / budget_for(long_song, 4) <= 1
 
 
 def test_the_bytes_do_not_depend_on_the_threads(long_song, monkeypatch):

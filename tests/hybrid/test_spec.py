@@ -2,6 +2,7 @@
 
 import io
 import json
+import re
 from pathlib import Path
 from unittest import mock
 
@@ -14,6 +15,7 @@ from isscodec import hybrid
 from isscodec.container.profile import Shape
 from isscodec.container.reader import Reader
 from isscodec.demo.song import synthesise
+from isscodec.hybrid import version1
 from isscodec.hybrid.decoding import parse
 from isscodec.hybrid.geometry import Block
 from isscodec.hybrid.settings import Settings
@@ -22,19 +24,25 @@ from tests.hybrid import plain_parser
 from tests.hybrid.plain_basics import Invalid, read_settings
 
 VECTORS = Path(__file__).parents[2] / "spec" / "vectors"
-TOO_SLOW = {"ordinary/hybrid.iss", "unusual/hybrid-64-stems.iss"}  # for the plain decoder
+TOO_SLOW = re.compile(r"hybrid2?(-64-stems)?\.iss")  # for the plain decoder
 HYBRID_VECTORS = [
     pytest.param(entry, id=entry["side"])
     for entry in json.loads((VECTORS / "index.json").read_text(encoding="utf-8"))
-    if "/hybrid" in entry["side"] and "expected" in entry and entry["side"] not in TOO_SLOW
+    if "/hybrid" in entry["side"] and "expected" in entry and not TOO_SLOW.search(entry["side"])
 ]
 TOLERANCE = 2e-5  # of the peak: the package works in float32
-SETTINGS = bytes([1, 200, 160, 130, 110, 90, 70, 60, 8, 20, 3, 240, 235, 224])
+OLD_SETTINGS = bytes([1, 200, 160, 130, 110, 90, 70, 60, 8, 20, 3, 240, 235, 224])
+SETTINGS = bytes([2, *OLD_SETTINGS[1:], 250, 100, 16, 90, 3, 4, 4, 5, 5, 5])
+READ_SETTINGS = {1: version1.read_settings, 2: Settings.from_bytes}
+
+
+def plain_settings(settings):
+    return read_settings(settings, version=settings[0])
 
 
 def parsed_alike(shape, settings, number, payload):
-    expected = plain.parse(shape, settings, number, payload)
-    gates, parameters = parse(payload, Block(shape, number), Settings.from_bytes(settings))
+    expected = plain.parse(shape, plain_settings(settings), number, payload)
+    gates, parameters = parse(payload, Block(shape, number), READ_SETTINGS[settings[0]](settings))
     np.testing.assert_array_equal(gates, expected.gates)
     assert (parameters is None) == (expected.levels is None)
     if parameters is not None:
@@ -43,7 +51,7 @@ def parsed_alike(shape, settings, number, payload):
         np.testing.assert_array_equal(parameters.header.noise, expected.noise)
         np.testing.assert_array_equal(parameters.levels, expected.levels)
         np.testing.assert_array_equal(parameters.indices, expected.indices)
-        np.testing.assert_array_equal(parameters.attenuations, expected.attenuations)
+        np.testing.assert_equal(parameters.envelope_tool.steps, expected.steps)
     return expected
 
 
@@ -58,7 +66,7 @@ def decoded_alike(side, mix):
     shape, settings = reader.header.shape, reader.header.settings
     blocks = [parsed_alike(shape, settings, number, reader.payload(number)) for number in range(shape.blocks)]
     stems = isscodec.decode(mix, shape.samplerate, side)
-    assert_close(np.stack(list(stems.values())), plain.synthesise(shape, settings, blocks, mix))
+    assert_close(np.stack(list(stems.values())), plain.synthesise(shape, plain_settings(settings), blocks, mix))
     return blocks
 
 
@@ -68,7 +76,7 @@ def encoded_and_decoded_alike(stems, samplerate, kbps):
 
 def decode_blocks(shape, settings, payloads, mix):
     """The package's decoder without the container, which would refuse a mix that it does not know."""
-    decoder = hybrid.decoder(shape, settings)
+    decoder = hybrid.decoder(shape, settings, version=settings[0])
     padded = np.pad(mix, ((decoder.margin, shape.block_frames + decoder.margin), (0, 0)))
     stems = np.zeros((shape.stems, *padded.shape))
     for number, payload in enumerate(payloads):
@@ -98,7 +106,7 @@ def test_a_vector(vector):
 
 def test_a_mono_song_of_two_blocks(song):
     blocks = encoded_and_decoded_alike(excerpt(song, 15_500, channels=1, names=("drums", "lead")), 8000, kbps=8)
-    assert len(blocks) == 2 and np.any(blocks[0].indices) and np.any(blocks[0].attenuations)
+    assert len(blocks) == 2 and np.any(blocks[0].indices) and blocks[0].steps
 
 
 def test_stems_that_rest():
@@ -108,7 +116,7 @@ def test_stems_that_rest():
     assert set(np.sum(block.gates, axis=0)) == {0, 1, 2, 3}
 
 
-def test_a_rate_so_high_that_multiples_have_low_bits(song):
+def test_a_rate_so_high_that_indices_have_low_bits(song):
     (block,) = encoded_and_decoded_alike(excerpt(song, 2000), 8000, kbps=400)
     assert np.abs(block.indices).max() > 256
 
@@ -118,36 +126,41 @@ def test_a_high_sample_rate(song):
     assert len(block.depths) == 6 and np.any(block.indices)
 
 
-def random_settings(rng):
+def random_settings(rng, version):
     """Bands are mostly wide, which keeps the tiles few."""
     widths, narrowest = rng.choice([2, 40, 100, 180, 255], 7), rng.choice([2, 5, 16, 40, 255])
     step, shaping, threshold = rng.choice([8, 13, 20, 37, 64]), rng.integers(33), rng.integers(-64, 65)
-    return bytes(
-        [1, *np.maximum(widths, 80 * (narrowest < 16)), narrowest, step, shaping, threshold % 256]
-    ) + rng.bytes(2)
+    fields = [version, *np.maximum(widths, 80 * (narrowest < 16)), narrowest, step, shaping, threshold, *rng.bytes(2)]
+    if version == 2:
+        fields += [*rng.integers([-32, 0, 4, 16], [33, 256, 33, 256]), *rng.integers([5, 6, 7, 7, 7, 7])]
+    return bytes(field % 256 for field in fields)
 
 
-def random_case(seed):
+def random_case(seed, version):
     rng = np.random.default_rng(seed)
     samplerate, longest_frame = (22_050, 4096) if seed % 8 == 7 else (8000, 2048)
     block_frames = longest_frame * (1 if samplerate == 8000 and seed % 4 else 2)
     frames = int(rng.integers(1, 4097))
     shape = Shape(samplerate, 1 if seed % 3 == 0 else 2, frames, int(rng.integers(2, 5)), block_frames)
     payloads = [rng.bytes(rng.choice([12, 100, 3000, 20_000])) for _ in range(shape.blocks)]
-    return shape, random_settings(rng), payloads, noise(rng, frames, shape.channels)
+    return shape, random_settings(rng, version), payloads, noise(rng, frames, shape.channels)
 
 
 def assert_payloads_decode_alike(shape, settings, payloads, mix):
     blocks = [parsed_alike(shape, settings, number, payload) for number, payload in enumerate(payloads)]
     # Huge stems may cancel in a gate, and leave their rounding behind.
     ungated = [block._replace(gates=[[any(gate)] * len(gate) for gate in block.gates]) for block in blocks]
-    peak = np.abs(plain.synthesise(shape, settings, ungated, mix)).max()
-    assert_close(decode_blocks(shape, settings, payloads, mix), plain.synthesise(shape, settings, blocks, mix), peak)
+    peak = np.abs(plain.synthesise(shape, plain_settings(settings), ungated, mix)).max()
+    assert_close(
+        decode_blocks(shape, settings, payloads, mix),
+        plain.synthesise(shape, plain_settings(settings), blocks, mix),
+        peak,
+    )
 
 
-@pytest.mark.parametrize("seed", range(18))
+@pytest.mark.parametrize("seed", range(20))
 def test_random_payloads_under_random_settings(seed):
-    assert_payloads_decode_alike(*random_case(seed))
+    assert_payloads_decode_alike(*random_case(seed, version=2 if seed % 5 % 3 else 1))
 
 
 @pytest.mark.parametrize("ones", [3, 40, 40_000])
@@ -161,15 +174,15 @@ def with_the_largest_residual(shape, payload):
     """The same up to the residual, and then the very top of the range, so that each symbol is the last."""
     with (
         mock.patch.object(plain_parser, "read_residual") as read_residual,
-        mock.patch.object(plain_parser, "read_ducks"),
+        mock.patch.object(plain_parser, "read_gains"),
     ):
-        plain.parse(shape, SETTINGS, 0, payload)
+        plain.parse(shape, plain_settings(SETTINGS), 0, payload)
     coder = read_residual.call_args.args[0]
     used = len(payload) - len(bytes(coder.bytes))
     return (int.from_bytes(payload[:used]) + coder.R - 1 - coder.V).to_bytes(used) + b"\xff" * 50_000
 
 
-def test_the_largest_multiples():
+def test_the_largest_indices():
     rng, shape = np.random.default_rng(0), Shape(8000, 2, 64, 2, 2048)  # one granule, so a gate is one flag
     payloads = (with_the_largest_residual(shape, bytes([first]) + rng.bytes(5000)) for first in range(0xC0, 0x100))
     assert any(2**26 - 2 in np.abs(parsed_alike(shape, SETTINGS, 0, payload).indices) for payload in payloads)
@@ -179,24 +192,25 @@ def test_a_lost_block_beside_a_whole_one():
     rng = np.random.default_rng(0)
     shape, mix = Shape(8000, 2, 6000, 3, 2048), noise(rng, 6000, 2)
     payloads = [None, b"\x80", None]  # in the second block, only the first stem sounds
-    stems = plain.decode(shape, SETTINGS, payloads, mix)
+    stems = plain.decode(shape, plain_settings(SETTINGS), payloads, mix)
     assert_close(decode_blocks(shape, SETTINGS, payloads, mix), stems)
     assert_close(stems[:, 1000], [mix[1000] / 3] * 3)
     assert_close(stems[:, 3000], [mix[3000], [0, 0], [0, 0]])
 
 
-def test_the_same_settings_are_invalid():
-    changed = [SETTINGS[:at] + bytes([byte]) + SETTINGS[at + 1 :] for at in range(14) for byte in range(256)]
+@pytest.mark.parametrize("good", [OLD_SETTINGS, SETTINGS])
+def test_the_same_settings_are_invalid(good):
+    changed = [good[:at] + bytes([byte]) + good[at + 1 :] for at in range(len(good)) for byte in range(256)]
     verdicts = set()
-    for settings in [*changed, b"", SETTINGS[:-1], SETTINGS + b"\0"]:
+    for settings in [*changed, b"", good[:-1], good + b"\0"]:
         try:
-            read_settings(settings)
+            read_settings(settings, good[0])
         except Invalid:
             with pytest.raises(isscodec.SideInfoError):
-                Settings.from_bytes(settings)
+                READ_SETTINGS[good[0]](settings)
             verdicts.add("invalid")
         else:
-            Settings.from_bytes(settings)
+            READ_SETTINGS[good[0]](settings)
             verdicts.add("valid")
     assert verdicts == {"valid", "invalid"}
 
@@ -204,6 +218,6 @@ def test_the_same_settings_are_invalid():
 def test_a_block_must_hold_whole_frames():
     shape = Shape(8000, 2, 100, 2, 3072)
     with pytest.raises(Invalid):
-        plain.parse(shape, SETTINGS, 0, b"")
+        plain.parse(shape, plain_settings(SETTINGS), 0, b"")
     with pytest.raises(isscodec.SideInfoError):
         hybrid.decoder(shape, SETTINGS)

@@ -1,37 +1,47 @@
-"""The block loop: a few probe blocks find the noise that fits the budget, and then all blocks are coded in order."""
+"""The encoder's passes over a song: a survey, and then coding within a budget or at a constant quality."""
 
 from __future__ import annotations
 
+import logging
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
 
+from isscodec.clock import clock
 from isscodec.container.budget import Budget, BudgetTooSmall
 from isscodec.container.header import SHORTEST_BLOCK_SECONDS
 from isscodec.container.profile import Shape
-from isscodec.dsp.audio import Stems
-from isscodec.dsp.threads import MOST_THREADS, ordered_map
+from isscodec.dsp.audio import Progress, Stems
+from isscodec.dsp.threads import ordered_map
 from isscodec.hybrid.encoding.analysis import Analysis, analyse
-from isscodec.hybrid.encoding.payload import PayloadWriter
-from isscodec.hybrid.encoding.search import LOWEST_NOISE_DB, Trial, fit_size
-from isscodec.hybrid.encoding.steering import Steering, probe_cliffs
-from isscodec.hybrid.encoding.tuning import tuning_for
+from isscodec.hybrid.encoding.goal import Goal
+from isscodec.hybrid.encoding.noise import NoisePlan
+from isscodec.hybrid.encoding.payload import CodedBlock, PayloadWriter
+from isscodec.hybrid.encoding.rate_control import Overspent, RateControl, probe_numbers
+from isscodec.hybrid.encoding.search import fit_size
+from isscodec.hybrid.encoding.spool import Spool
+from isscodec.hybrid.encoding.survey import Survey, survey_song
+from isscodec.hybrid.encoding.tuning import Tuning, tuning_for
 from isscodec.hybrid.geometry import Block, longest_frame
+from isscodec.hybrid.settings import VERSION
+from isscodec.hybrid.silence import runs_of
 from isscodec.hybrid.tables import trained_tables
 
 BLOCK_SECONDS = 2  # at most: longer blocks restart their contexts less often, but seek slower and lose more to damage
 BLOCK_SAMPLES = 1 << 21  # of all stems together; past this, blocks get shorter to bound memory
-HELD_SAMPLES = 1 << 24  # likewise, of all probes
-LEAST_BYTES = 32  # for a stem in a block: under this, the outline leaves no room for envelopes
-PROBES, FEWEST_PROBES = 8, 2
-SHORT_SONG = 12  # blocks; up to this, every block is a probe
-SHORT_SONG_FILL = 0.99
-PROBE_TOLERANCE = 0.1
-REGRET_DB = 2.5  # a block is coded again if hindsight would change its noise by this much
-HIGHEST_SDR_DB = 140  # about the precision of 32-bit floats
+HELD_SAMPLES = 1 << 23  # likewise, of the probes whose analysis is kept between trials
+HEADER_BITS = 100  # about what a stem adds to a block before its levels
+BYTES_PER_SURVEY_BIT = 0.15  # what real songs take
+LEAST_BYTES = 32  # for a stem in a block: under this, the block's header leaves no room for levels
+SURVEY_SHARE = 0.1  # of the encoder's time
+COARSER = 0.6  # where a rate's own tuning cannot fit, that of this share of the rate is tried
+WORTH_A_WARNING = 0.01  # of a block's energy: equal shares with less error than this are good stems
+
+log = logging.getLogger(__name__)
 
 
 def block_frames_for(stems: Stems) -> int:
@@ -40,109 +50,131 @@ def block_frames_for(stems: Stems) -> int:
     return longest * max(most // longest, math.ceil(SHORTEST_BLOCK_SECONDS * stems.samplerate / longest))
 
 
-@dataclass(frozen=True)
-class Coded:
-    payload: bytes
-    noise_db: float
-    energies: NDArray[np.float64] | None  # (2, stems): of the signal and of the error, where they were measured
+class BlockCoder:
+    """Codes any block of a song with one tuning, at any noise level."""
+
+    def __init__(self, stems: Stems, shape: Shape, survey: Survey, writer: PayloadWriter) -> None:
+        self._stems, self._shape, self._survey, self._writer = stems, shape, survey, writer
+        self._plan = NoisePlan(survey, writer.tuning.kbps)
+        self._held: dict[int, Analysis] = {}
+
+    def forecast(self, noise_db: float) -> NDArray[np.float64]:
+        """Each block's bytes, roughly."""
+        headers = 1 + HEADER_BITS * (self._survey.powers > 0).sum(axis=1)
+        return BYTES_PER_SURVEY_BIT * (headers + self._survey.bits_at(self._plan.noise(noise_db)))
+
+    def hold(self, numbers: list[int]) -> None:
+        """Keep the analysis of these blocks, as far as memory allows, in place of any that was kept."""
+        numbers = numbers[: HELD_SAMPLES // (2 * self._shape.stems * self._shape.block_frames)]
+        self._held = dict(zip(numbers, ordered_map(self._analyse, numbers), strict=True))
+
+    def code(self, number: int, noise_db: float) -> CodedBlock:
+        analysis = self._held.get(number) or self._analyse(number)
+        return self._writer.write(analysis, self._plan.noise(noise_db, number), self._plan.references[number])
+
+    def _analyse(self, number: int) -> Analysis:
+        return analyse(self._stems, Block(self._shape, number), self._writer.tuning)
 
 
 class Encoder:
-    def __init__(self, stems: Stems, budget: Budget, exact_mix: bool) -> None:
-        self._stems, self.block_frames = stems, block_frames_for(stems)
-        self._shape = shape = Shape(stems.samplerate, stems.channels, stems.frames, len(stems.names), self.block_frames)
-        kbps = 8 * max(budget.total, 1) / 1000 * shape.samplerate / shape.frames
-        self._tuning = tuning_for(kbps / shape.stems, exact_mix)
-        self.settings = self._tuning.settings().to_bytes()
-
-        overhead = len(self.settings) + shape.blocks * budget.per_block
-        if budget.total < (least := overhead + shape.blocks * shape.stems * LEAST_BYTES):
-            raise BudgetTooSmall(least)
-        self._budget = budget.total - overhead
-
-        numbers = self._probe_numbers()
-        self._probes = dict(zip(numbers, ordered_map(self._analyse, numbers), strict=True))
-        lengths = [probe.block.length for probe in self._probes.values()]
-        powers = np.average([probe.stem_powers for probe in self._probes.values()], axis=0, weights=lengths)
-        self._writer = PayloadWriter(self._tuning, powers, trained_tables())
-        self._energies = np.zeros((2, shape.stems))
+    def __init__(self, stems: Stems, budget: Budget | None, goal: Goal, progress: Progress | None) -> None:
+        self._stems, self._goal, self.block_frames = stems, goal, block_frames_for(stems)
+        self._shape = Shape(stems.samplerate, stems.channels, stems.frames, len(stems.names), self.block_frames)
+        self._spool, self._progress, self._done = Spool(self._shape), progress, 0.0
+        tuning = self._at_constant_quality() if budget is None else self._within(budget)
+        self.settings = tuning.settings.to_bytes()
+        self._warn_of_shared_blocks()
 
     def payloads(self) -> Iterator[bytes]:
-        for coded in self._short_song() if len(self._probes) == self._shape.blocks else self._long_song():
-            if coded.energies is not None:
-                self._energies += coded.energies
-            yield coded.payload
+        return self._spool.payloads()
 
-    def estimated_sdr(self) -> list[float | None]:
-        return [
-            float(10 * np.log10(signal / max(error, signal * 10 ** (-HIGHEST_SDR_DB / 10)))) if signal else None
-            for signal, error in self._energies.T
-        ]
+    def energies(self) -> NDArray[np.float64]:
+        samples = self._survey.seconds * self._shape.samplerate * self._shape.channels
+        return np.stack([self._survey.powers * samples[:, None], self._spool.errors], axis=1)
 
-    def _probe_numbers(self) -> list[int]:
-        shape = self._shape
-        room = max(HELD_SAMPLES // (2 * shape.stems * shape.block_frames), FEWEST_PROBES)
-        if shape.blocks <= min(SHORT_SONG, room):
-            return list(range(shape.blocks))
-        count, whole_blocks = min(PROBES, room), shape.blocks - 1
-        return [(2 * stratum + 1) * whole_blocks // (2 * count) for stratum in range(count)]
+    def _at_constant_quality(self) -> Tuning:
+        tuning = tuning_for(self._goal.usual_kbps, self._goal)
+        self._take_survey(tuning)
+        coder = self._coder(tuning)
+        blocks = ordered_map(lambda number: coder.code(number, tuning.noise_db), range(self._shape.blocks))
+        for number, coded in enumerate(blocks):
+            self._keep(number, coded)
+        return tuning
 
-    def _analyse(self, number: int) -> Analysis:
-        return analyse(self._stems, Block(self._shape, number), self._tuning)
+    def _within(self, budget: Budget) -> Tuning:
+        stem_seconds = self._shape.stems * self._shape.frames / self._shape.samplerate
+        tuning = tuning_for(_kbps(budget.total, stem_seconds), self._goal)
+        self._take_survey(tuning)
+        sounding_seconds = self._survey.sounding_seconds or stem_seconds
+        overhead = len(tuning.settings.to_bytes()) + self._shape.blocks * budget.per_block
+        share = min(sounding_seconds / stem_seconds, 1) if budget.while_sounding else 1
+        size = math.floor(share * (budget.total - overhead))
+        try:
+            return self._fit(tuning_for(_kbps(size, sounding_seconds), self._goal), size)
+        except Overspent as excess:
+            raise BudgetTooSmall(overhead + math.ceil(excess.size / share)) from None
 
-    def _analysis(self, number: int) -> Analysis:
-        return self._probes.get(number) or self._analyse(number)
+    def _fit(self, tuning: Tuning, size: int) -> Tuning:
+        """With this tuning, or else with the first coarser one that fits."""
+        present = (self._survey.powers > 0).sum(axis=1)
+        least = LEAST_BYTES * int(present[present > 1].sum())
+        while (coarser := tuning_for(COARSER * tuning.kbps, self._goal)) != tuning:
+            if size >= least and (control := self._probed(self._adapted(tuning, size), size)).likely_fits:
+                with suppress(Overspent):
+                    control.finish()
+                    return tuning
+            self._take_survey(tuning := coarser)
+        # The coarsest is coded even where it is unlikely to fit, so that the least size is known exactly.
+        try:
+            self._probed(tuning, size).finish()
+        except Overspent as excess:
+            least = max(least, excess.size)
+        if size < least:
+            raise Overspent(least)
+        return tuning
 
-    def _size(self, analysis: Analysis, noise_db: float) -> int:
-        return len(self._writer.write(analysis, noise_db)[0])
+    def _adapted(self, tuning: Tuning, size: int) -> Tuning:
+        """A song that is easy to code reaches a lower noise level than usual, and its frames are chosen for that."""
+        forecast = self._coder(tuning).forecast
+        found = fit_size(lambda noise_db: (forecast(noise_db).sum(), None), tuning.noise_db, 0.98 * size, size)
+        framing_db = tuning.framing_db + min(found.noise_db - tuning.noise_db, 0)
+        return replace(tuning, noise_db=found.noise_db, framing_db=framing_db)
 
-    def _code(self, analysis: Analysis, noise_db: float) -> Coded:
-        """The error is measured on the probes, and wherever a stem sounds that they all missed."""
-        payload, parameters = self._writer.write(analysis, noise_db)
-        if analysis.block.number not in self._probes and not analysis.stem_powers[self._writer.song_powers == 0].any():
-            return Coded(payload, noise_db, None)
-        powers = np.array([analysis.stem_powers, self._writer.error_powers(analysis, parameters)])
-        return Coded(payload, noise_db, analysis.block.length * powers)
+    def _probed(self, tuning: Tuning, size: int) -> RateControl[CodedBlock]:
+        coder = self._coder(tuning)
+        control = RateControl(size, coder.forecast, coder.code, self._keep)
+        coder.hold(probes := probe_numbers(coder.forecast(tuning.noise_db)))
+        control.probe(probes, tuning.noise_db)
+        coder.hold([])
+        return control
 
-    def _fit_probes(self, least: float, most: float) -> Trial[list[int]]:
-        def sizes_at(noise_db: float) -> tuple[float, list[int]]:
-            sizes = list(ordered_map(lambda probe: self._size(probe, noise_db), self._probes.values()))
-            return sum(sizes), sizes
+    def _coder(self, tuning: Tuning) -> BlockCoder:
+        return BlockCoder(self._stems, self._shape, self._survey, PayloadWriter(tuning, trained_tables(VERSION)))
 
-        return fit_size(sizes_at, self._tuning.noise_db, least, most)
+    def _take_survey(self, tuning: Tuning) -> None:
+        self._survey = survey_song(self._stems, self._shape, tuning.settings, lambda: self._advance(SURVEY_SHARE))
 
-    def _fit_block(self, analysis: Analysis, noise_db: float, least: float, most: float) -> Coded:
-        """Where nothing fits, an empty payload does: it shares the mix equally."""
-        trial = fit_size(lambda noise: (self._size(analysis, noise), None), noise_db, least, most)
-        return self._code(analysis, trial.noise_db) if trial.size <= most else Coded(b"", noise_db, None)
+    def _keep(self, number: int, coded: CodedBlock) -> None:
+        self._spool.keep(number, coded)
+        self._advance(1 - SURVEY_SHARE)
 
-    def _short_song(self) -> Iterator[Coded]:
-        trial = self._fit_probes(SHORT_SONG_FILL * self._budget, self._budget)
-        if trial.size <= self._budget:
-            return ordered_map(lambda probe: self._code(probe, trial.noise_db), self._probes.values())
-        share = self._budget // self._shape.blocks
-        return ordered_map(lambda probe: self._fit_block(probe, trial.noise_db, 0, share), self._probes.values())
+    def _advance(self, share: float) -> None:
+        self._done = min(self._done + share / self._shape.blocks, 1)
+        if self._progress:
+            self._progress(self._done)
 
-    def _long_song(self) -> Iterator[Coded]:
-        steering = self._forecast()
-        jobs = ((number, steering.noise_db()) for number in range(self._shape.blocks))
-        # A fixed number of blocks in flight makes the steering, and so the bytes, the same on any number of threads.
-        drafts = ordered_map(lambda job: self._code(self._analysis(job[0]), job[1]), jobs, ahead=MOST_THREADS)
-        for number, coded in enumerate(drafts):
-            noise_db, size = steering.hindsight(len(coded.payload), coded.noise_db)
-            if abs(noise_db - coded.noise_db) > REGRET_DB or len(coded.payload) > steering.most_bytes:
-                most = min((1 + PROBE_TOLERANCE) * size, steering.most_bytes)
-                coded = self._fit_block(self._analysis(number), noise_db, (1 - PROBE_TOLERANCE) * size, most)
-            steering.spend(len(coded.payload), coded.noise_db)
-            yield coded
+    def _warn_of_shared_blocks(self) -> None:
+        signals, errors = self.energies().sum(axis=2).T
+        shared = (self._spool.sizes == 0) & (errors > WORTH_A_WARNING * signals)
+        times = np.append(0, self._survey.seconds.cumsum())
+        if spans := [
+            f"{clock(times[start])} to {clock(times[stop])}" for start, stop in runs_of(shared) if shared[start]
+        ]:
+            log.warning(
+                "The stems are only equal shares of the mix from %s, as nothing better fits; give a higher rate.",
+                " and from ".join(spans),
+            )
 
-    def _forecast(self) -> Steering:
-        shape = self._shape
-        lengths = np.minimum(shape.frames / shape.block_frames - np.arange(shape.blocks), 1)
-        share = self._budget * len(self._probes) / lengths.sum()
-        trial = self._fit_probes((1 - PROBE_TOLERANCE) * share, (1 + PROBE_TOLERANCE) * share)
-        if trial.noise_db == LOWEST_NOISE_DB:  # the probes need few bytes at any noise, and say nothing of the rest
-            trial = self._fit_probes(0, math.inf)
-        sizes = dict(zip(self._probes, trial.result, strict=True))
-        demands = probe_cliffs(sizes, shape.blocks, lambda number: self._size(self._analyse(number), trial.noise_db))
-        return Steering(demands, lengths, self._budget, trial.noise_db, trial.slope)
+
+def _kbps(size: int, seconds: float) -> float:
+    return 8 * size / 1000 / seconds

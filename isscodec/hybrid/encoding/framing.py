@@ -10,17 +10,16 @@ from numpy.typing import NDArray
 from isscodec.dsp.audio import Samples
 from isscodec.dsp.jit import inline, no_alloc
 from isscodec.dsp.mdct import cosine_transform, fold
+from isscodec.hybrid.encoding.tuning import Tuning
 from isscodec.hybrid.geometry import DEEPEST, SLOTS, Block
-from isscodec.hybrid.settings import Settings
 from isscodec.hybrid.tiling import count_bands
 from isscodec.hybrid.transform import Depths
 
 SEARCHED_REGIONS = 4  # those above 11 kHz hold half the samples and few bits, so they copy the region below
-FLAG_BITS = 2  # that one more frame adds to the outline
-TILE_BITS = 0.5  # that one more tile adds to a stem's envelope
+FLAG_BITS = 2  # that one more frame adds to the block's header
 
 
-def choose_depths(block: Block, stems: Samples, noise: NDArray[np.float64], settings: Settings) -> Depths:
+def choose_depths(block: Block, stems: Samples, noise: NDArray[np.float64], tuning: Tuning) -> Depths:
     """`stems` (stems, 2, length) is split into regions, and `noise` is each stem's."""
     depths = np.empty((len(block.regions), block.periods * SLOTS), np.uint8)
     for number, region in enumerate(block.regions[:SEARCHED_REGIONS]):
@@ -28,8 +27,9 @@ def choose_depths(block: Block, stems: Samples, noise: NDArray[np.float64], sett
         _project(stems, region.start, noise**-0.5, guides)
         low, top, costs = block.edges[number], block.edges[number + 1], []
         for depth in range(DEEPEST[number] + 1):
-            bands = count_bands(low, top, depth, settings.band_widths[depth], settings.narrowest_band)
-            costs.append(_frame_bits(guides, (top - low) >> depth) + FLAG_BITS + TILE_BITS * bands * len(stems))
+            bands = count_bands(low, top, depth, tuning.settings.band_widths[depth], tuning.settings.narrowest_band)
+            envelope_bits = tuning.tile_bits * bands * len(stems)
+            costs.append(_frame_bits(guides, (top - low) >> depth) + FLAG_BITS + envelope_bits)
         depths[number:] = _cheapest_tree(costs)
     return depths
 
@@ -56,7 +56,7 @@ def _cheapest_tree(costs: list[Samples]) -> NDArray[np.uint8]:
 
 @no_alloc
 def _project(stems: Samples, start: int, gains: NDArray[np.float64], guides: Samples) -> None:
-    """One channel stands for each stem: that along its main direction."""
+    """One channel stands for each stem: that along its principal axis."""
     for stem, guide in enumerate(guides):
         left, right = stems[stem, 0, start:], stems[stem, 1, start:]
         difference = cross = 0.0
@@ -76,13 +76,13 @@ def _bin_bits(spectra: Samples, together: Samples, bits: Samples) -> None:
         for bin in range(len(bits)):
             power = spectra[stem, bin] * spectra[stem, bin]
             together[bin] += power
-            bits[bin] += _log2(np.float32(1) + power)
+            bits[bin] += fast_log2(np.float32(1) + power)
     for bin in range(len(bits)):
-        bits[bin] = np.float32(0.5) * (bits[bin] - _log2(np.float32(1) + together[bin]))
+        bits[bin] = np.float32(0.5) * (bits[bin] - fast_log2(np.float32(1) + together[bin]))
 
 
 @inline
-def _log2(value: np.float32) -> np.float32:
+def fast_log2(value: np.float32) -> np.float32:
     """From the float's exponent, and a parabola through its mantissa: within 0.008, and it vectorises."""
     word = np.float32(value).view(np.int32)
     mantissa = np.float32(np.int32(word & 0x7FFFFF)) * np.float32(2**-23)

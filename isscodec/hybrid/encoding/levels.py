@@ -1,8 +1,8 @@
 """Choosing levels by rate and distortion, as they are written.
 
-A level costs its own bits. A wrong one costs a worse estimate, a residual coded in the wrong context, and a stem
+A level costs bits. A wrong one costs a worse estimate, a residual coded in the wrong context, and a stem
 whose envelope sounds wrong. All three depend on the other components: a level hardly matters for one that
-drowns out the rest, or that lies far under the noise.
+dominates its tile, or that lies far under the allowed distortion.
 """
 
 from __future__ import annotations
@@ -15,16 +15,14 @@ from numpy.typing import NDArray
 
 from isscodec.dsp.jit import inline, no_alloc
 from isscodec.entropy.range_coder import Coder
-from isscodec.hybrid.encoding.analysis import FAINTEST
+from isscodec.hybrid.allocation import NoiseShaping, allowed_distortion
+from isscodec.hybrid.encoding.hearing import auditory_weight, floor_at
+from isscodec.hybrid.encoding.planes import FAINTEST
 from isscodec.hybrid.envelope import ESCAPE, LARGEST_CHANGE, Envelopes, code_level, predict_level, record_level
 from isscodec.hybrid.logarithms import DOUBLING, HIGHEST, QUARTER_TURN, UNITY, power_of, unit_vector
-from isscodec.hybrid.settings import SHAPING_ONE
 from isscodec.hybrid.tables import Network
-from isscodec.hybrid.tiling import ERB_OFFSET, Records
+from isscodec.hybrid.tiling import Records
 
-PIVOT = 400 + ERB_OFFSET  # lines, about 1 kHz: the floor is set here, and gives each ERB the same power
-HEARD_UP_TO, UNHEARD = 6500, 0.1  # lines, 17.5 kHz; and the share of their weight that envelopes keep above it
-MOMENTS_PER_LINE = 74  # turns a tile's bins over its frequency into moments of hearing: one ERB for 23 ms
 SIBLING_MASKING = 0.25  # a component's envelope stops mattering at this share of its sibling's power
 NEGLIGIBLE = 0.01  # of the noise or the floor, whichever is lower: no level need go under this
 DEEPEST_SHAPING = 1e-6  # of the noise: it follows a tile no further down
@@ -41,7 +39,7 @@ class LevelTargets(NamedTuple):
     pan_angles: NDArray[np.int64]
     floors: NDArray[np.float64]  # for each stem, the power that its envelope matters down to
     envelope_weight: float
-    shaping: int
+    shaping: NoiseShaping
 
 
 class _RateDistortionTerms(NamedTuple):
@@ -65,16 +63,16 @@ def write_levels(coder: Coder, envelopes: Envelopes, tiles: Records, network: Ne
             true = _plus(true, powers[component], _axis(pan_angles, component))
             squared = _plus(squared, powers[component] ** 2, _axis(pan_angles, component))
         stated = true  # with each level that is already chosen in place of its true power
-        centre = (tile.low + tile.high) / 2 + ERB_OFFSET
-        moments = MOMENTS_PER_LINE * (tile.stop - tile.start) / centre * (1 if tile.low < HEARD_UP_TO else UNHEARD)
+        weight = targets.envelope_weight * auditory_weight(tile.low, tile.high, tile.stop - tile.start)
 
         for component in range(0, len(powers), envelopes.stride):
             stem, power, axis = component >> 1, powers[component], _axis(pan_angles, component)
             if component & 1 == 0:
-                noise = power_of(envelopes.noise[stem, tile.region])
-                loudness = max(power, powers[component + 1], DEEPEST_SHAPING * noise)
-                noise *= (loudness / noise) ** (targets.shaping / SHAPING_ONE)
-            floor = targets.floors[stem] * PIVOT / centre + SIBLING_MASKING * powers[component ^ 1]
+                noise_level = envelopes.noise[stem, tile.region]
+                loudness = max(power, powers[component + 1], DEEPEST_SHAPING * power_of(noise_level))
+                loud_level = round(DOUBLING * math.log2(loudness)) + UNITY
+                noise = power_of(allowed_distortion(noise_level, loud_level, tile.zone, targets.shaping))
+            floor = floor_at(tile.low, tile.high, targets.floors[stem]) + SIBLING_MASKING * powers[component ^ 1]
             others = _plus(stated, -power, axis)
             loading = LOADING * (true[0] + true[1] + stated[0] + stated[1]) + LOADING * noise
             leverage = _leverage(true, squared, axis)
@@ -85,7 +83,7 @@ def write_levels(coder: Coder, envelopes: Envelopes, tiles: Records, network: Ne
                 noise / leverage,
                 floor / leverage,
                 BITS_PER_NAT * (tile.stop - tile.start) / 2,
-                targets.envelope_weight * moments,
+                weight,
             )
             reference = predict_level(envelopes, tiles, index, component, network)
             level = code_level(coder, envelopes, reference, _cheapest_level(envelopes, reference, terms))

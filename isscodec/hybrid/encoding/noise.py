@@ -1,62 +1,48 @@
-"""The error that each stem may have in a block.
+"""The noise level of each stem in each block, for one noise level of the whole song.
 
-One noise for the whole song would give the least squared error, and would starve quiet stems and quiet passages.
+The same noise everywhere would give the least squared error, and would starve quiet stems and quiet passages.
 So the noise follows them down, as far as they can afford: hiss and dither would take any number of bits.
 """
 
 from __future__ import annotations
 
-import math
-
 import numpy as np
-from numpy.typing import NDArray
 
-from isscodec.dsp.jit import no_alloc
-from isscodec.hybrid.logarithms import DOUBLING, HIGHEST, UNITY
-from isscodec.hybrid.tiling import Records
-
-Powers = NDArray[np.float64]
+from isscodec.hybrid.encoding.planes import FAINTEST
+from isscodec.hybrid.encoding.survey import Powers, Survey
 
 # The shares of a change of level that the noise follows, in decibels.
 STEM_FOLLOWING = 0.55  # of a stem's mean over the song, against the other stems'
-PASSAGE_FOLLOWING = 0.8  # of all stems together in one block, against the song
+PASSAGE_FOLLOWING = 0.9  # of all stems together in one block, against the song
 MOMENT_FOLLOWING = 0.1  # of what remains: one stem in one block
 FREE_FOLLOWING = 0.25  # the noise may fall by this factor, whatever that costs
-AFFORDABLE_SHARES = 1.5  # of the rate for one stem; the loudest stem is free, which leaves the others more
-DOUBLINGS = HIGHEST // DOUBLING
+AFFORDABLE_SHARES = 1.3  # of the rate for one stem; the loudest stem is free, which leaves the others more
+BLOCK_SHARE = 1 / 16  # a stem is taken to be at least this loud over the song, relative to any one block
 
 
-def reference_powers(song_powers: Powers, block_powers: Powers) -> Powers:
-    """What each stem's noise is proportional to, in a block where the stems have these mean powers."""
-    mean = song_powers.mean()
-    passage = block_powers.mean() / mean
+def reference_powers(song_powers: Powers, block_powers: Powers, passage: Powers | float) -> Powers:
+    """What each stem's noise is proportional to. `passage` is the power of all stems together, over the song's."""
+    mean = song_powers.mean(axis=-1, keepdims=True)
     moment = block_powers / (passage * song_powers)
     return mean * (song_powers / mean) ** STEM_FOLLOWING * passage**PASSAGE_FOLLOWING * moment**MOMENT_FOLLOWING
 
 
-def noise_logarithms(wanted: Powers, affordable: Powers, unfollowed: float) -> NDArray[np.int64]:
-    """`unfollowed` is the noise of an average stem in an average passage."""
-    noise = np.maximum(wanted, np.minimum(affordable, FREE_FOLLOWING * unfollowed))
-    return np.clip(np.round(DOUBLING * np.log2(noise)) + UNITY, 0, HIGHEST).astype(np.int64)
+class NoisePlan:
+    """Its arrays are (blocks, stems)."""
 
+    def __init__(self, survey: Survey, kbps_per_stem: float) -> None:
+        seconds, sounding = survey.seconds, survey.sounding
+        powers = np.maximum(survey.powers, FAINTEST)
+        while_sounding = seconds @ powers / np.maximum(seconds @ sounding, seconds.min())
+        totals = powers.sum(axis=1, keepdims=True)
+        song_total = seconds @ totals / max(seconds @ sounding.any(axis=1), seconds.min())
+        song_powers = np.maximum(np.where(sounding.any(axis=0), while_sounding, FAINTEST), BLOCK_SHARE * powers)
+        self.references = reference_powers(song_powers, powers, totals / song_total)
+        self._unfollowed = song_powers.mean(axis=1, keepdims=True)
+        self._affordable = np.where(sounding, survey.noise_for(1000 * AFFORDABLE_SHARES * kbps_per_stem), np.inf)
 
-def affordable_noise(powers: Powers, tiles: Records, bits: float) -> Powers:
-    """For each stem, the noise at which an ideal coder would spend `bits` on it: reverse water-filling."""
-    bins = np.zeros((powers.shape[1] // 2, DOUBLINGS), np.int64)
-    _count_bins(powers, tiles, bins)
-    spent = bins[:, ::-1].cumsum(axis=1).cumsum(axis=1) / 2  # each doubling over the noise costs half a bit
-    exponents = DOUBLINGS - UNITY // DOUBLING - 2.5 - np.arange(DOUBLINGS)
-    return 2 ** np.array([np.interp(bits, of_stem, exponents) for of_stem in spent])
-
-
-@no_alloc
-def _count_bins(powers: Powers, tiles: Records, bins: NDArray[np.int64]) -> None:
-    """By stem and by the exponent of their power, leaving out each tile's two loudest components, which are free."""
-    for index, tile in enumerate(tiles):
-        loudest = second = 0.0
-        for power in powers[index]:
-            loudest, second = max(loudest, power), max(second, min(loudest, power))
-        for component, power in enumerate(powers[index]):
-            if 0 < power < second:
-                exponent = min(max(math.frexp(power)[1] + UNITY // DOUBLING, 0), DOUBLINGS - 1)
-                bins[component >> 1, exponent] += tile.stop - tile.start
+    def noise(self, noise_db: float, blocks: int | slice = slice(None)) -> Powers:
+        """`noise_db` is relative to the stems' mean power."""
+        ratio = 10 ** (noise_db / 10)
+        limit = np.minimum(self._affordable[blocks], FREE_FOLLOWING * ratio * self._unfollowed[blocks])
+        return np.maximum(ratio * self.references[blocks], limit)

@@ -9,8 +9,11 @@ from typing import Generic, TypeVar
 
 Result = TypeVar("Result")
 
-LOWEST_NOISE_DB, HIGHEST_NOISE_DB = -130.0, 100.0  # from the rounding of 32-bit floats, to where nothing is sent
-USUAL_SLOPE = 0.06  # the share of the size that one more dB of noise saves
+LOWEST_NOISE_DB, HIGHEST_NOISE_DB = (
+    -130.0,
+    24.0,
+)  # from the rounding of 32-bit floats, to almost no residual
+USUAL_SLOPE = 0.04  # the share of the size that one more dB of noise saves
 SLOPES = (0.005, 0.2)
 LONGEST_STRIDE_DB = 30
 FINEST_DB = 0.02

@@ -1,39 +1,55 @@
-"""The encoder's settings for a rate, tuned on SDR and Zimtohrli's predicted opinion score together."""
+"""The encoder's settings for a rate. tools/tune_encoder.py finds the numbers in tunings.json."""
 
 from __future__ import annotations
 
+import json
+import math
 from dataclasses import dataclass
+from functools import cache, cached_property
+from importlib.resources import files
 
 import numpy as np
 
-from isscodec.hybrid.geometry import DEPTHS
-from isscodec.hybrid.logarithms import DOUBLING
+from isscodec.hybrid.encoding.goal import Goal
+from isscodec.hybrid.geometry import DEEPEST, DEPTHS
+from isscodec.hybrid.logarithms import DB
 from isscodec.hybrid.settings import LEAST_BAND_WIDTH, SHAPING_ONE, Settings
 
-DB = DOUBLING / (10 * np.log10(2))  # a decibel, as a logarithm of the format
 ONE_ERB = 13.8  # the band width that gives one band to an ERB at USUAL_DEPTH
 USUAL_DEPTH = 3
 BINS_BY_DEPTH = 2**-0.3  # in a frame of half the length, a band has this share of the bins
+CORRECTION_ERB = 27.6  # an ERB, in 256ths of its frequency
+FAST_REGION = 3  # from 5.5 kHz up the correction's frames are half as long, as hearing is quicker there
 
 
 @dataclass(frozen=True)
 class Tuning:
-    kbps: float  # for each stem
-    exact_mix: bool  # whether the decoder will have the master itself, and never a lossy copy
-    noise_db: float  # over the stems' mean power: where rate control starts to look
+    kbps: float  # for each stem while it sounds
+    exact_mix: bool
+    noise_db: float  # over the stems' mean power: the noise level that usually gives this rate
     band_erbs: float
     narrowest_band: float
     level_step_db: float
-    shaping: float  # the share of a tile's level that its noise follows
+    shaping: float  # the share of a tile's level that its allowed distortion follows
+    tilt_db: float  # for each octave
+    ceiling_db: float
     threshold_db: float
     fill_gain_db: float
     fill_limit_db: float
-    envelope_weight: float  # the bits that it is worth to mend an envelope's error of one neper
+    envelope_weight: float  # the bits that it is worth to mend a level's error of one neper
     floor_db: float  # over a stem's power: where its envelope stops mattering
-    framing_db: float  # likewise: the noise that frame lengths and directions are chosen for
+    framing_db: float  # likewise: the noise that frame lengths and pan angles are chosen for
+    tile_bits: float  # what one more tile is taken to cost a stem, when frame lengths are chosen
+    correction_weight: float  # as `envelope_weight`, for the correction; 0 turns it off
+    correction_floor_db: float
+    correction_step_db: float
+    correction_erbs: float
+    correction_depth: float
 
+    @cached_property
     def settings(self) -> Settings:
         widths = ONE_ERB * self.band_erbs * BINS_BY_DEPTH ** (np.arange(DEPTHS) - USUAL_DEPTH)
+        depths = (round(self.correction_depth) + (region >= FAST_REGION) for region in range(len(DEEPEST)))
         return Settings(
             band_widths=tuple(min(max(round(width), LEAST_BAND_WIDTH), 255) for width in widths),
             narrowest_band=round(self.narrowest_band),
@@ -42,28 +58,23 @@ class Tuning:
             threshold=round(DB * self.threshold_db),
             fill_gain=round(DB * self.fill_gain_db),
             fill_limit=round(DB * self.fill_limit_db),
+            tilt=round(DB * self.tilt_db),
+            ceiling=round(DB * self.ceiling_db),
+            correction_step=round(DB * self.correction_step_db),
+            correction_width=round(CORRECTION_ERB * self.correction_erbs),
+            correction_depths=tuple(map(min, depths, DEEPEST)),
         )
 
 
-# fmt: off
-_TUNED_KBPS =         (  2,    4,   16,   64,  256)
-_TUNED = {
-    "noise_db":       ( -3,   -9,  -25,  -47,  -85),
-    "band_erbs":      (2.6,  2.0,  1.5,  1.2,  1.2),
-    "narrowest_band": (  7,    6,    6,    6,    6),
-    "level_step_db":  (5.0,  4.5, 3.75, 3.75, 3.75),
-    "shaping":        (0.1,  0.1,  0.1,  0.1,  0.0),
-    "threshold_db":   ( -3,   -3,   -3,   -3,   -3),
-    "fill_gain_db":   ( -4,   -4,   -4,   -4,   -4),
-    "fill_limit_db":  ( -6,   -6,   -6,   -6,  -20),
-    "envelope_weight":       (1.5,  2.5,    6,    5,    2),
-    "floor_db":       (-40,  -45,  -52,  -58,  -58),
-    "framing_db":     (-20,  -25,  -32,  -52,  -70),
-}
-# fmt: on
+def tuning_for(kbps_per_stem: float, goal: Goal) -> Tuning:
+    """Between the tuned rates, every value is interpolated."""
+    rows = dict(_tuned()[goal.tune])
+    rates = rows.pop("kbps")
+    kbps = max(kbps_per_stem, rates[0])
+    values = {name: float(np.interp(math.log(kbps), np.log(rates), row)) for name, row in rows.items()}
+    return Tuning(kbps, goal.exact_mix, **values)
 
 
-def tuning_for(kbps_per_stem: float, exact_mix: bool = False) -> Tuning:
-    """Between the tuned rates, every value glides."""
-    at, tuned = np.log(kbps_per_stem), np.log(_TUNED_KBPS)
-    return Tuning(kbps_per_stem, exact_mix, **{name: float(np.interp(at, tuned, row)) for name, row in _TUNED.items()})
+@cache
+def _tuned() -> dict[str, dict[str, list[float]]]:
+    return dict(json.loads(files(__package__).joinpath("tunings.json").read_bytes()))

@@ -1,10 +1,13 @@
-"""Ducking: turning a stem down for a moment, where a long frame has smeared an attack or leaked another stem.
+"""All that only format version 1 has. It is read, and no longer written.
 
-All stems share their frames, so this is a stem's only means to a finer envelope in time. It acts on the signal of
-one region, with a gain that runs in straight lines from knot to knot. What one stem loses goes to the loudest.
+Its settings lack the tilt and the ceiling, and in place of the envelope correction it has gain control: a stem is
+attenuated for a moment in one region, against pre-echo and leakage. The gain runs in straight lines from knot to
+knot, and what one stem loses goes mostly to the loudest.
 """
 
 from __future__ import annotations
+
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,8 +16,8 @@ from isscodec.dsp.audio import Samples
 from isscodec.dsp.jit import kernel, no_alloc
 from isscodec.entropy.range_coder import Coder, code_flag, code_uniform
 from isscodec.hybrid.geometry import Block
-
-Attenuations = NDArray[np.int64]  # (regions, stems, knots): by how many steps a stem is turned down
+from isscodec.hybrid.logarithms import NOTHING
+from isscodec.hybrid.settings import COMMON_FIELDS, Settings, checked_fields
 
 KNOTS_IN_FRAME = 16  # of the longest frame: 12 ms apart
 ATTENUATION_STEP = 2 ** (-2 / 3)  # a gain of -4 dB
@@ -25,44 +28,53 @@ FAINTEST_CLAIM = 1e-60  # so that the shares are equal where all stems are zero
 _FIRST_COUNTS = np.array([[[[24, 1], [3, 1]], [[3, 1], [1, 1]]]] + [[[[3, 1], [2, 1]], [[2, 1], [1, 1]]]] * 3)
 
 
-def blank_attenuations(block: Block, stems: int) -> Attenuations:
-    return np.zeros((len(block.regions), stems, KNOTS_IN_FRAME * block.periods + 1), np.int64)
+def read_settings(data: bytes) -> Settings:
+    stated = checked_fields(data, COMMON_FIELDS, table_set=1)
+    return Settings(**stated, tilt=0, ceiling=-NOTHING, correction_step=0, correction_width=0, correction_depths=())
+
+
+@dataclass(frozen=True)
+class GainControl:
+    block: Block
+    steps: NDArray[np.int64]  # (regions, stems, knots): by how many a stem is attenuated
+
+    @classmethod
+    def read(cls, coder: Coder, block: Block, stems: int, settings: Settings) -> GainControl:
+        steps = np.zeros((len(block.regions), stems, KNOTS_IN_FRAME * block.periods + 1), np.int64)
+        _read_steps(coder, steps)
+        return cls(block, steps)
+
+    @property
+    def regions(self) -> list[int]:
+        return np.flatnonzero(self.steps.any(axis=(1, 2))).tolist()
+
+    def apply(self, signals: Samples, region: int, order: NDArray[np.intp]) -> None:
+        steps, span = self.steps[region, order], self.block.regions[region]
+        gains, ramp, energies = ATTENUATION_STEP**steps, _ramp(self.block, span), np.zeros(steps.shape)
+        _add_energies(signals, span.start, ramp, energies)
+        claims = (gains**2 * energies) ** 2 + FAINTEST_CLAIM
+        cells = np.flatnonzero((steps[:, :-1] + steps[:, 1:]).any(axis=0))
+        _move(signals, span.start, ramp, cells, 1 - gains, claims / claims.sum(axis=0), np.empty_like(ramp))
 
 
 @kernel
-def code_attenuations(coder: Coder, attenuations: Attenuations) -> None:
-    """Write them, or read them in place."""
+def _read_steps(coder: Coder, attenuations: NDArray[np.int64]) -> None:
     counts = _FIRST_COUNTS.copy()
     for region in range(len(attenuations)):
         for stem, row in enumerate(attenuations[region]):
-            if not code_uniform(coder, 2, 1 if row.any() else 0):
+            if not code_uniform(coder, 2, 0):
                 continue
             before = 0
-            for knot, wanted in enumerate(row):
+            for knot in range(len(row)):
                 steps, below = 0, attenuations[region - 1, stem, knot] if region else 0
                 while steps < MOST_ATTENUATION:
-                    observed = counts[steps, 1 if before > steps else 0, 1 if below > steps else 0]
-                    taken = code_flag(coder, observed[0], observed[0] + observed[1], wanted > steps)
-                    observed[1 if taken else 0] += 1
+                    count = counts[steps, 1 if before > steps else 0, 1 if below > steps else 0]
+                    taken = code_flag(coder, count[0], count[0] + count[1], False)
+                    count[1 if taken else 0] += 1
                     if not taken:
                         break
                     steps += 1
                 row[knot] = before = steps
-
-
-def knot_energies(block: Block, signals: Samples, region: slice) -> NDArray[np.float64]:
-    """(stems, knots), under a triangular window. `signals` is (stems, channels, length), split into regions."""
-    energies = np.zeros((len(signals), KNOTS_IN_FRAME * block.periods + 1))
-    _add_energies(signals, region.start, _ramp(block, region), energies)
-    return energies
-
-
-def apply_gain_control(block: Block, signals: Samples, region: slice, attenuations: NDArray[np.int64]) -> None:
-    """`ducks` is (stems, knots). In place."""
-    gains, ramp = ATTENUATION_STEP**attenuations, _ramp(block, region)
-    claims = (gains**2 * knot_energies(block, signals, region)) ** 2 + FAINTEST_CLAIM
-    cells = np.flatnonzero((attenuations[:, :-1] + attenuations[:, 1:]).any(axis=0))
-    _move(signals, region.start, ramp, cells, 1 - gains, claims / claims.sum(axis=0), np.empty_like(ramp))
 
 
 def _ramp(block: Block, region: slice) -> Samples:
