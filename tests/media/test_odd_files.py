@@ -1,6 +1,7 @@
 """Files as other programs write them, and as accidents leave them."""
 
 import io
+import re
 import struct
 
 import av
@@ -87,6 +88,23 @@ def test_a_hole_is_silence_and_shifts_nothing(lossy, caplog, name, damage):
     assert snr(intact[-RATE // 3 :], holed[-RATE // 3 :]) > 60
     assert (holed == 0).all(1).sum() > 1000
     assert "is damaged near 0:0" in caplog.text
+
+
+def test_a_hole_in_matroska_shifts_nothing_and_a_lost_end_is_warned_of(tmp_path, caplog):
+    path = encode(
+        tmp_path / "a.mka",
+        LONG,
+        encoder="flac",
+        codec_options={"frame_size": "4410"},
+        options={"cluster_time_limit": "500"},
+    )
+    assert (len(read(path)), caplog.text) == (len(LONG), "")
+    second = [found.start() for found in re.finditer(b"\x1f\x43\xb6\x75", path.read_bytes())][1]  # cluster
+    holed = read(rewritten(path, lambda data: data[:second] + bytes(100) + data[second + 100 :]))
+    assert (len(holed), "has a gap near 0:00" in caplog.text) == (len(LONG), True)
+    np.testing.assert_array_equal(holed[-RATE:], LONG[-RATE:])
+    read(rewritten(path, lambda data: data[:second]))
+    assert "earlier than its header says" in caplog.text
 
 
 def test_a_hole_that_cannot_be_measured_is_warned_of(lossy, caplog):

@@ -11,7 +11,7 @@ from mutagen.ogg import OggPage
 
 from isscodec.container.reader import Reader
 from isscodec.container.writer import block_chunk, write_container
-from isscodec.errors import InputError
+from isscodec.errors import InputError, SideInfoError
 from isscodec.media.carriers import embed, extract, open_inside, pieces
 from isscodec.media.formats import ogg, opus
 from tests.media.files import decoded, encode, music, remuxed
@@ -135,6 +135,14 @@ def test_damage_loses_only_the_blocks_that_it_hits(plain, tmp_path, change, lost
     carrier.write_bytes(change(carrier.read_bytes()))
     with next(open_inside(carrier)) as file:
         assert set(Reader(file, "").lost_blocks()) == lost
+
+
+def test_a_file_whose_start_was_cut_off_says_so(plain, tmp_path):
+    data = (carrier := embedded(plain, side_of(64)[0], tmp_path)).read_bytes()
+    pages = list(ogg.pages(io.BytesIO(data)))
+    carrier.write_bytes(data[: pages[2].start] + data[pages[4].start :])
+    with pytest.raises(SideInfoError, match="lost its start"):
+        extract(carrier)
 
 
 def test_a_damaged_page_is_not_given_a_right_crc(plain, tmp_path):

@@ -47,8 +47,8 @@ def embed(source: AnyPath, side: bytes, target: Path, *, origin: float = 0.0) ->
         )
     if kind == "mp3" and tag_bytes > ANDROID_ID3_BYTES:
         log.warning(
-            "The MP3's tag has %.1f MiB. Past %d MiB Android shows no title or cover, and any player must fetch the "
-            "whole tag before it sounds; use Opus, or keep the .iss file beside a plain MP3.",
+            "The MP3's tag has %.1f MiB. Past %d MiB Android shows no title or cover, past 16 MiB MediaInfo does not "
+            "know the file, and a stream waits for the whole tag; use Opus, or keep the .iss file beside a plain MP3.",
             *(tag_bytes / (1 << 20), ANDROID_ID3_BYTES >> 20),
         )
     if kind == "opus" and not in_packets:

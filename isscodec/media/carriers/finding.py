@@ -23,18 +23,23 @@ def open_inside(path: Path) -> Iterator[BinaryIO]:
     Only an Opus file can have two: a comment, which comes first, beside the pieces in its packets.
     """
     with opened(path) as (file, kind):
-        has_pieces = kind == "opus" and pieces.first_piece(file) is not None
+        first = pieces.first_piece(file) if kind == "opus" else None
         try:
             found = segments.read(file, kind)
         except UnreadableTagsError as error:
-            if not has_pieces and _has_mark(file):
+            if not first and _has_mark(file):
                 raise SideInfoError(f"{path} has side information among damaged tags; get a new copy.") from error
             found = []
     if found:
         joined = io.BytesIO(segments.joined(found))
         del found  # or a second copy would live as long as this generator
         yield joined
-    if has_pieces and (side := pieces.open_pieces(open_input(path))):
+    elif first and first.offset:
+        raise SideInfoError(
+            f"{path} has lost its start, and with it the header of its side information; "
+            "name the song's .iss file, or the whole file that this was cut from."
+        )
+    if first and (side := pieces.open_pieces(open_input(path))):
         yield side
 
 

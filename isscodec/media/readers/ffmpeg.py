@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import io
+import logging
 import struct
 import tempfile
 from collections.abc import Iterator, Sequence
@@ -22,9 +24,13 @@ from isscodec.media.formats.window import Window
 from isscodec.media.limits import check_layout, check_length
 from isscodec.media.readers.pcm import PcmSignal
 
+log = logging.getLogger(__name__)
+
 # Playlists and the like are left out: they would have FFmpeg open other files or addresses.
 DEMUXERS = "aac,ac3,aiff,ape,asf,au,caf,eac3,flac,matroska,mov,mp3,ogg,tta,w64,wav,wv"
 
+_FLOAT_BYTES = 4
+_LEAST_GAP_SECONDS = 0.1  # more than an encoder's delay, or the rounding of time stamps, can explain
 _SKIP = struct.Struct("<II")
 _MAY_END_IN_ID3V1 = (b"wvpk", b"TTA1", b"MAC ", b"fLaC", b"OggS")  # in plain samples, "TAG" may be audio
 
@@ -99,22 +105,32 @@ def decode_whole(path: Path, track: int, label: str) -> PcmSignal:
                 "make room there, or point TMPDIR at another folder."
             ) from error
         unless_done.pop_all()
-    return PcmSignal(spool, label, riff.SampleFormat(riff.FLOAT, channels, samplerate, 4 * channels), 0, spool.tell())
+    return PcmSignal(
+        spool, label, riff.SampleFormat(riff.FLOAT, channels, samplerate, _FLOAT_BYTES * channels), 0, spool.tell()
+    )
 
 
 def _spool(container: InputContainer, stream: av.AudioStream, spool: BinaryIO, label: str) -> Sequence[int]:
     """Write the stream's samples, and return their rate and channels."""
-    layout, frames = None, 0
+    layout, frames, origin = None, 0, 0.0
+    is_timed = "matroska" in container.format.name  # whose demuxer goes on past damage without a word
     try:
         for frame in container.decode(stream):
             if layout is None:
-                layout = frame.sample_rate, frame.layout.nb_channels
+                layout, origin = (frame.sample_rate, frame.layout.nb_channels), frame.time or 0.0
                 check_layout(label, *layout)
             elif layout != (frame.sample_rate, frame.layout.nb_channels):
                 time = frame_clock(frames, layout[0])
                 raise InputError(f"{label} changes its sample rate or channels at {time}; convert it to WAV.")
-            frames += frame.samples
+            gap = round(((frame.time or 0.0) - origin) * layout[0]) - frames
+            if is_timed and gap > _LEAST_GAP_SECONDS * layout[0]:
+                log.warning("%s has a gap near %s, which is taken as silence.", label, frame_clock(frames, layout[0]))
+            else:
+                gap = 0
+            frames += gap + frame.samples
             check_length(label, layout[0], frames)
+            if gap:
+                spool.seek(gap * _FLOAT_BYTES * layout[1], io.SEEK_CUR)
             spool.write(to_samples(frame).astype("<f4", copy=False).tobytes())
     except av.FFmpegError as error:
         if layout is None:
@@ -124,4 +140,7 @@ def _spool(container: InputContainer, stream: av.AudioStream, spool: BinaryIO, l
         ) from error
     if layout is None:
         raise InputError(f"{label} holds no audio; export it again.")
+    stated = (container.duration or 0) / av.time_base if is_timed and len(container.streams) == 1 else 0
+    if stated - origin - frames / layout[0] > _LEAST_GAP_SECONDS:
+        log.warning("%s ends at %s, earlier than its header says.", label, frame_clock(frames, layout[0]))
     return layout
