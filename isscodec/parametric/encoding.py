@@ -17,7 +17,7 @@ from isscodec.parametric.dpcm import PAPER_CODE
 from isscodec.parametric.options import Options
 from isscodec.parametric.payload import Payload
 from isscodec.parametric.positions import estimate_positions
-from isscodec.parametric.quality import Meter, sdr
+from isscodec.parametric.quality import Meter
 from isscodec.parametric.rate import RateControl
 from isscodec.parametric.settings import VARIES, Settings
 from isscodec.parametric.sources import Position
@@ -94,6 +94,3 @@ class Encoder:
     def energies(self) -> NDArray[np.float64]:
         """(blocks, 2, stems): of each stem and of its error. Call it once the payloads are exhausted."""
         return self._energies
-
-    def estimated_sdr(self) -> list[float | None]:
-        return sdr(self._energies)

@@ -2,16 +2,12 @@
 
 from __future__ import annotations
 
-from math import log10
-
 import numpy as np
 from numpy.typing import NDArray
 
 from isscodec.dsp.audio import Samples
 from isscodec.parametric.analysis import Analysis
 from isscodec.parametric.decoding import Decoder
-
-LEAST_ERROR = 1e-14  # of a stem's energy: single precision resolves no less
 
 
 class Meter:
@@ -28,8 +24,3 @@ class Meter:
             error = truth - estimate.ravel()
             energies[:, stem] = np.einsum("n,n", truth, truth), np.einsum("n,n", error, error)
         return energies
-
-
-def sdr(energies: NDArray[np.float64]) -> list[float | None]:
-    """From `energies` (blocks, 2, stems), each stem's SDR in dB, or None for a silent one."""
-    return [-10 * log10(max(error / signal, LEAST_ERROR)) if signal else None for signal, error in energies.sum(0).T]

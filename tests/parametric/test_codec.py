@@ -43,7 +43,7 @@ def test_a_silent_song_costs_two_bits_a_row(filter):
     stems = np.zeros((2, RATE, 2), np.float32)
     coded = encode(stems, RATE)
     assert len(coded.payloads[0]) == 1 + 22  # the code, and 43 instants of two sources
-    assert coded.encoder.estimated_sdr() == [None, None]
+    assert not coded.encoder.energies().any()
     assert not decode(coded, stems[0], filter).any()
 
 
@@ -125,7 +125,8 @@ def test_64_stems_that_take_turns():
         stem[600 * number :][:200] = STEREO[200 * number :][:200]
     coded = encode(stems, RATE)
     assert sdr(stems, decode(coded, stems.sum(0))).min() > 90
-    assert min(coded.encoder.estimated_sdr()) > 90
+    signals, errors = coded.encoder.energies().sum(0)
+    assert (errors < 1e-9 * signals).all()
 
 
 @pytest.mark.parametrize("gain", [2.0**-80, 2.0**15, 2.0**100])
