@@ -14,10 +14,15 @@ from isscodec.experiments.sweep import running
 from isscodec.experiments.sweep.masking import OracleMask, WithRemainder
 from isscodec.experiments.sweep.results import FIRST_COLUMNS
 from tests.experiments.catalogue import FRAMES, InProcess, rows, save_dataset, save_song, stems
-from tests.songs import RATE, sdr
+from tests.songs import FULL_SCALE, RATE, sdr
 
 MARKUP, FORMULA = "<b id=injected>$x$", "=1+1"
 QUICK = ("--no-mos", "--method", "paper")
+
+
+def hissing_bass():
+    """It overlaps the drums everywhere. A clean one parts from them so easily that the codec cannot spend its rate."""
+    return stems()["bass"] + np.random.default_rng(0).integers(-100, 101, (FRAMES, 2)) / FULL_SCALE
 
 
 @pytest.fixture(scope="module")
@@ -25,7 +30,7 @@ def swept(tmp_path_factory):
     """The default methods, on a song with awkward names and a silent stem."""
     pytest.importorskip("matplotlib")
     pytest.importorskip("zimtohrli")
-    folder, bass = tmp_path_factory.mktemp("sweep"), stems()["bass"]
+    folder, bass = tmp_path_factory.mktemp("sweep"), hissing_bass()
     save_song(folder / "songs" / MARKUP, bass=None, lead=None, rest=0 * bass, **{FORMULA: bass})
     running.sweep(folder / "songs", folder / "out", running.Plan([], [0.01, 8, 16], Opinions(("mos",))), InProcess())
     return folder
@@ -109,6 +114,13 @@ def test_redrawing_needs_only_the_table_as_a_spreadsheet_saves_it(swept, tmp_pat
     assert "cannot be read" in command("sweep", "--redraw", "-o", tmp_path)[2]
 
 
+def test_the_hybrid_profile_takes_a_tuning_or_a_quality(sweep, tmp_path):
+    methods = (f"--method=hybrid{setting}" for setting in ("", ":tune=sdr", ":quality=3"))
+    assert sweep("--no-mos", "--rates", "8", *methods)[0] == 0
+    assert {row["target_kbps"] for row in chosen(tmp_path / "out", method="hybrid:quality=3")} == {""}
+    assert mean_sdr(tmp_path / "out", "hybrid:tune=sdr") > mean_sdr(tmp_path / "out", "hybrid")
+
+
 def test_a_table_without_the_later_columns_is_redrawn(sweep, tmp_path, command):
     printed = sweep(*QUICK)[1]
     table = rows(tmp_path / "out")
@@ -121,7 +133,7 @@ def test_a_table_without_the_later_columns_is_redrawn(sweep, tmp_path, command):
 def test_a_total_rate_pays_for_the_mix_and_all_three_uses_are_scored(tmp_path, command):
     pytest.importorskip("matplotlib")
     pytest.importorskip("zimtohrli")
-    song, out = save_song(tmp_path / "song", lead=None), tmp_path / "out"
+    song, out = save_song(tmp_path / "song", lead=None, bass=hissing_bass()), tmp_path / "out"
     status, printed, _ = command("sweep", song, "-o", out, "--total-rates", "4,96")
     assert (status, "MOS at rest" in printed) == (0, True)
     assert {row["status"] for row in chosen(out, target_kbps="4")} == {"unreachable"}
@@ -201,6 +213,7 @@ def test_methods_on_request(sweep, tmp_path):
         ("hybrid:bands=3", "no option 'bands'"),
         ("hybrid:filter=wiener", "names no filter"),
         ("hybrid:exact-mix=no", "exact_mix=true"),
+        ("hybrid:tune=loud", "perceptual or sdr"),
         ("hybrid:mix=mp3", "mp3@192"),
         ("opus:mix=mp3@192", "does not use the mix"),
         ("nmf:sources=0", "cannot take"),

@@ -73,7 +73,7 @@ class Profile(Method):
 
     @property
     def takes_rate(self) -> bool:
-        return self.name != "paper"
+        return self.name != "paper" and "quality" not in self.options
 
     def check(self) -> None:
         if self.options.get("filter") not in ((None, *FILTERS) if self.profile == "parametric" else (None,)):
@@ -191,8 +191,8 @@ def parse_methods(texts: Iterable[str], *, counts_mix: bool = False) -> list[Met
     methods = list({method.label: method for method in map(_parse, expanded)}.values())
     if counts_mix and (lacking := next((each for each in methods if not (each.takes_rate or each.lossy)), None)):
         raise InputError(
-            f"The method {lacking.name} takes no rate, so a total cannot be divided for it; "
-            f"name its mix, as in {lacking.name}:mix=opus@128."
+            f"The method {lacking.label} takes no rate, so a total cannot be divided for it; "
+            f"name its mix, as in {lacking.label}{',' if lacking.options else ':'}mix=opus@128."
         )
     return methods
 
