@@ -14,8 +14,8 @@ from isscodec.dsp.audio import ArraySignal, Signal
 from isscodec.errors import InputError
 from isscodec.media.audio_file import open_audio
 from isscodec.media.limits import MOST_CHANNELS, check_layout, check_length, check_values
+from isscodec.media.outputs import AnyPath as AnyPath
 
-AnyPath: TypeAlias = str | os.PathLike[str]
 Audio: TypeAlias = NDArray[np.floating] | NDArray[np.integer] | AnyPath
 
 

@@ -2,21 +2,27 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from isscodec.api.encoding import encode_file
+from isscodec.api.choices import Choices
+from isscodec.api.encoding import write_song
+from isscodec.api.planning import Plan, Session, open_session
 from isscodec.api.side import SUFFIX, info
 from isscodec.api.song import check_audio_rate
 from isscodec.codec.encoder import Coding
 from isscodec.dsp.audio import Progress
 from isscodec.errors import InputError, IsscodecError, OutputError
-from isscodec.experiments.dataset import find_songs
+from isscodec.experiments.dataset import Entry, find_songs
 from isscodec.experiments.jobs.job import Job, Outcome
 from isscodec.experiments.jobs.ledger import Ledger
 from isscodec.experiments.jobs.running import Tally, Workers, run_jobs
-from isscodec.media.stem_set import open_stem_set, sum_path
+from isscodec.media.stem_set import sum_path
+
+_CHOICES = ("groups", "names", "keep", "leave_out", "short_names")
 
 
 @dataclass(frozen=True)
@@ -32,7 +38,8 @@ class Encoding(Job):
     @property
     def settings(self) -> dict[str, Any]:
         """The program's version is not among them: a catalogue stays good after an upgrade."""
-        return {"masters": [path.name for path in self.song.masters], "mix": self.mix_pattern, **self.options}
+        order = {"order": list(self.options["groups"])} if "groups" in self.options else {}
+        return {"masters": [path.name for path in self.song.masters], "mix": self.mix_pattern, **self.options, **order}
 
     @property
     def outputs(self) -> list[str]:
@@ -40,12 +47,9 @@ class Encoding(Job):
         return [name, sum_path(name).as_posix()] if self.suffix == SUFFIX else [name]
 
     def work(self, scratch: Path) -> dict[str, Any]:
-        if self.mix_pattern and self.song.source.is_dir() and not self.song.masters:
-            with open_stem_set([self.song.source]) as song:
-                if song.master is None:  # or else a master with another name would pass for a stem
-                    raise InputError(f"No file matches --mix {self.mix_pattern}; rename the master, or add it.")
-        output = scratch / Path(self.outputs[0]).name
-        report = encode_file(self.song.source, output, mix=self.song.mix, **self.options)
+        time_stamps, choices, coding, audio_kbps = _parsed(**self.options)
+        with _open(self.song, self.mix_pattern, time_stamps, choices) as song:
+            report = write_song(song, scratch / Path(self.outputs[0]).name, coding, audio_kbps)
         return {"size": report.size, "kbps": report.kbps, "sdr": report.estimated_sdr}
 
     def is_broken(self, output: Path) -> bool:
@@ -69,30 +73,44 @@ def encode_dataset(
     **options: Any,
 ) -> Tally:
     """`options` are those of `encode_file`."""
-    _check_options(suffix, **options)
+    *_, audio_kbps = _parsed(**options)  # a mistake is refused once, and not for each song
+    check_audio_rate(f"*{suffix}", audio_kbps)
     ledger = Ledger(output.resolve(), "batch", force)
     songs = find_songs(dataset, mix_pattern)
     is_inside = ledger.folder.is_relative_to(dataset.resolve())
     if is_inside and any(song.source.is_relative_to(ledger.folder) for song in songs):
         raise OutputError(f"In {output}, the outputs would be taken for stems; give them a folder of their own.")
-    given = {name: value for name, value in options.items() if value is not None}
+    # A choice that was not made is no setting, so that records from before there was such a choice stay good.
+    given = {name: value for name, value in options.items() if (value if name in _CHOICES else value is not None)}
     with ledger.held():
         jobs = [Encoding(song, suffix, mix_pattern, given) for song in songs]
         return run_jobs(jobs, ledger, workers, progress, _describe)
 
 
-def _check_options(
-    suffix: str,
+def plan_song(song: Entry, mix_pattern: str | None, **options: Any) -> Plan:
+    time_stamps, choices, coding, _ = _parsed(**options)
+    with _open(song, mix_pattern, time_stamps, choices) as session:
+        return session.plan(coding.remainder)
+
+
+@contextmanager
+def _open(song: Entry, mix_pattern: str | None, time_stamps: bool, choices: Choices) -> Iterator[Session]:
+    with open_session(song.source, None, song.mix, time_stamps, replace(choices, must_match=False)) as session:
+        if mix_pattern and session.master is None:  # or else a master with another name would pass for a stem
+            raise InputError(f"No file matches --mix {mix_pattern}; rename the master, or add it.")
+        yield session
+
+
+def _parsed(
     profile: str = "hybrid",
     kbps: float | None = None,
     remainder: str | None = None,
     audio_kbps: float | None = None,
     time_stamps: bool = False,
-    **options: object,
-) -> None:
-    """A mistake is refused once, and not for each song."""
-    Coding.of(profile, kbps, remainder, options)
-    check_audio_rate(f"*{suffix}", audio_kbps)
+    **options: Any,
+) -> tuple[bool, Choices, Coding, float | None]:
+    choices = Choices.of(**{name: options.pop(name) for name in _CHOICES if name in options})
+    return time_stamps, choices, Coding.of(profile, kbps, remainder, options), audio_kbps
 
 
 def _describe(outcome: Outcome) -> str:

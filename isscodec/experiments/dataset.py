@@ -1,4 +1,4 @@
-"""Find the songs of a dataset: folders of stems at any depth, and Native Instruments stem files."""
+"""Find the songs of a dataset: folders of stems at any depth, zip files, and files of several tracks."""
 
 from __future__ import annotations
 
@@ -10,13 +10,12 @@ from fnmatch import fnmatchcase
 from pathlib import Path
 
 from isscodec.errors import InputError
-from isscodec.media import stem_file
+from isscodec.media import stem_archive, stem_file, stem_multitrack
 from isscodec.media.names import folded, listing, stem_name
-from isscodec.media.stem_folder import Track, entries, named_as_audio
+from isscodec.media.stem_folder import BATCH_MARK, AudioFile, Track, entries, named_as_audio, walk
 
-MP4_SUFFIXES = (".mp4", ".m4a")
+MULTITRACK_SUFFIXES = (".mp4", ".m4a", ".mka")
 SCORE_SUFFIXES = (".mid", ".midi")
-BATCH_MARK = ".batch"  # the ledger in a folder of encoded songs, whose audio files are no stems
 
 log = logging.getLogger(__name__)
 
@@ -26,7 +25,7 @@ class Entry:
     """One song. Its paths are absolute, so that any worker finds them."""
 
     name: str  # its place in the dataset: "train/Some Song"
-    source: Path  # the folder of stems, or the stem file
+    source: Path  # the folder of stems, or the one file that holds them
     masters: tuple[Path, ...] = ()  # where the source itself does not say which file is the mix
 
     @property
@@ -38,7 +37,7 @@ class Entry:
 
     def audio(self) -> list[Path]:
         """Every file that encoding the song reads."""
-        files = filter(named_as_audio, entries(self.source)) if self.source.is_dir() else [self.source]
+        files = filter(named_as_audio, walk(self.source)) if self.source.is_dir() else [self.source]
         return list(dict.fromkeys([*files, *self.masters]))
 
     def scores(self) -> list[Path]:
@@ -52,7 +51,7 @@ def find_songs(dataset: Path, mix_pattern: str | None = None) -> list[Entry]:
     root = dataset.resolve()
     if not root.exists():
         raise InputError(f"{dataset} does not exist; name a folder of songs.")
-    found = _Search(mix_pattern).songs(root, ()) if root.is_dir() else _stem_files([root])
+    found = _Search(mix_pattern).songs(root, ()) if root.is_dir() else _whole_songs([root])
     if not found:
         raise InputError(
             f"There are no songs in {dataset}; name a folder that holds a folder of stems for each song, or stem files."
@@ -83,17 +82,26 @@ class _Search:
             folders = [path for path in contents if path.is_dir() and not _holds_outputs(path)]
         except (InputError, OSError):  # taken for a song, so that it is reported with the others that fail
             return [Entry(str(folder), folder)]
-        whole = _stem_files(audio)
+        unpacked = {path.name for path in folders}
+        whole = _whole_songs(
+            [path for path in contents if path in audio or (path.is_file() and path.stem not in unpacked)]
+        )
         audio = [path for path in audio if not any(path == song.source for song in whole)]
         mixes = [path for path in audio if self._is_mix(path)]
         here = Entry(str(folder), folder, tuple(path for path in mixes if self._matches(path)))
-        if mixes and len(audio) > len(mixes):  # whatever lies below is takes or samples
+        if mixes and len(audio) > len(mixes):  # whatever lies below is more of this song
             return [here]
         below = [song for path in folders for song in self.songs(path, (*above, folder.resolve()))]
         if mixes and len(below) == 1 and self._lacks_mix(below[0]):  # a master beside a folder of its stems
             return [Entry(str(folder), below[0].source, here.masters or tuple(mixes))]
+        if mixes and below and not whole and all(map(self._lacks_mix, below)):  # beside a folder for each instrument
+            return [here]
+        if above and audio and len(below) == 1 and not whole and self._lacks_mix(below[0]):  # a master of any name
+            return [here]
+        if audio and not below and all(stem_archive.is_archive(song.source) for song in whole):  # stems and their zip
+            return [here]
         if not (below or whole):
-            return [here] if audio else []
+            return []
         if audio:
             log.warning("Left out %s, in %s: they lie among songs.", listing(path.name for path in audio), folder)
         return whole + below
@@ -102,7 +110,7 @@ class _Search:
         return self.mix_pattern is not None and fnmatchcase(folded(path.name), folded(self.mix_pattern))
 
     def _is_mix(self, path: Path) -> bool:
-        return Track(path.stem, (path,)).is_mix or self._matches(path)
+        return Track(path.stem).is_mix or self._matches(path)
 
     def _lacks_mix(self, song: Entry) -> bool:
         with suppress(InputError):
@@ -116,14 +124,19 @@ def _holds_outputs(folder: Path) -> bool:
     return False
 
 
-def _stem_files(paths: list[Path]) -> list[Entry]:
-    return [Entry(str(path), path) for path in paths if _is_stem_file(path)]
+def _whole_songs(paths: list[Path]) -> list[Entry]:
+    return [Entry(str(path), path) for path in paths if _is_whole_song(path)]
 
 
-def _is_stem_file(path: Path) -> bool:
+def _is_whole_song(path: Path) -> bool:
+    """A zip file with several mixes in it is the download of a dataset, and no song."""
     with suppress(InputError):
+        if stem_archive.is_archive(path):
+            members = stem_archive.audio_members(path)
+            return len(members) > 1 >= len({member.parent for member in members if Track(member.stem).is_mix})
         return stem_file.is_stem_file_name(path) or (
-            path.suffix.lower() in MP4_SUFFIXES and bool(stem_file.stem_names(path))
+            path.suffix.lower() in MULTITRACK_SUFFIXES
+            and len(stem_multitrack.split(Track(path.stem, (AudioFile.at(path),)))) > 1
         )
     return False
 

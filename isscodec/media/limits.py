@@ -10,6 +10,8 @@ from isscodec.dsp.audio import Signal
 from isscodec.errors import InputError
 
 MOST_STEMS = 64
+MOST_TRACKS = 128  # in an export, before buses are left out and groups are summed
+MOST_ARCHIVE_BYTES = 4 << 30  # of unpacked audio: 48 stems of five minutes, at 48 kHz and 24 bits
 MOST_CHANNELS = 2
 MOST_NAME_BYTES = 255
 LOWEST_SAMPLERATE = 8_000
@@ -31,6 +33,11 @@ def check_layout(label: str, samplerate: int, channels: int) -> None:
 def check_length(label: str, samplerate: int, frames: int) -> None:
     if frames > MOST_HOURS * 3600 * samplerate:
         raise InputError(f"{label} is longer than {MOST_HOURS} hours; cut it into parts.")
+
+
+def check_stem_count(count: int) -> None:
+    if count > MOST_STEMS:
+        raise InputError(f"There are {count} stems, and {MOST_STEMS} is the most; sum some with --group.")
 
 
 def check_values(signal: Signal, start: int, samples: NDArray[np.floating]) -> None:

@@ -3,11 +3,8 @@
 from __future__ import annotations
 
 import logging
-import re
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
-
-import numpy as np
+from collections.abc import Mapping
 
 from isscodec.clock import frame_clock
 from isscodec.dsp.audio import Signal
@@ -19,8 +16,6 @@ GLANCE_FRAMES = 1 << 12
 GLANCE_PLACES = (0.5, 0.25, 0.75)  # as shares of the length
 SEARCH_FRAMES = 1 << 17
 
-_MIX_WORD = re.compile(r"(?<![a-z])(master|mixdown|full[ _-]?mix|stereo[ _-]?out)(?![a-z])", re.IGNORECASE)
-
 
 def report_adjustments(exported: Mapping[str, Signal], stems: Mapping[str, Signal], master: Signal | None) -> None:
     """`stems` are those of `exported` on the song's timeline."""
@@ -28,10 +23,9 @@ def report_adjustments(exported: Mapping[str, Signal], stems: Mapping[str, Signa
     _report_rates(exported, song.samplerate)
     _report_lengths(stems, song, "the mix" if master else "the longest stem")
     _report_channels(stems, master)
-    _report_contents(exported)
-    _report_encoder_delays(exported)
+    _report_silence(exported)
     if master is None:
-        _report_likely_mixes(stems)
+        _report_encoder_delays(exported)
 
 
 def _report_rates(stems: Mapping[str, Signal], samplerate: int) -> None:
@@ -69,37 +63,19 @@ def _report_channels(stems: Mapping[str, Signal], master: Signal | None) -> None
 
 
 def _report_encoder_delays(stems: Mapping[str, Signal]) -> None:
-    """A delay that all stems share does no harm: the fit to the master finds it."""
+    """With a master to go by, each stem's lag is measured instead."""
     late = [name for name, stem in stems.items() if getattr(stem, "keeps_encoder_delay", False)]
     if 0 < len(late) < len(stems):
         log.warning("With no gapless header, %s may lag the other stems by 25 to 50 ms; export as WAV.", listing(late))
 
 
-def _report_likely_mixes(names: Iterable[str]) -> None:
-    for name in filter(_MIX_WORD.search, names):
-        log.warning("%s is taken as a stem; if it is the mix, name its file with --mix.", name)
-
-
-def _report_contents(stems: Mapping[str, Signal]) -> None:
-    sounds = {name: _some_sound(stem) for name, stem in stems.items()}
-    if silent := [name for name, sound in sounds.items() if sound is None]:
+def _report_silence(stems: Mapping[str, Signal]) -> None:
+    if silent := [name for name, stem in stems.items() if not _has_sound(stem)]:
         log.warning("Silent throughout, and kept: %s.", listing(silent))
-    first_with: dict[bytes, str] = {}
-    for name, sound in sounds.items():
-        if sound and (first := first_with.setdefault(sound, name)) != name and _same(stems[first], stems[name]):
-            log.warning("%s and %s hold the same audio; both are kept, so remove one if it is a copy.", first, name)
 
 
-def _some_sound(stem: Signal) -> bytes | None:
-    """The samples of a span that is not silent. Only a stem that is mostly silent is searched through."""
+def _has_sound(stem: Signal) -> bool:
+    """Only a stem that is mostly silent is searched through."""
     spans = [(int(place * stem.frames), GLANCE_FRAMES) for place in GLANCE_PLACES]
     spans += [(start, SEARCH_FRAMES) for start in range(0, stem.frames, SEARCH_FRAMES)]
-    for start, frames in spans:
-        if (samples := stem.read(start, start + frames)).any():
-            return samples.tobytes()
-    return None
-
-
-def _same(one: Signal, other: Signal) -> bool:
-    spans = ((start, start + SEARCH_FRAMES) for start in range(0, one.frames, SEARCH_FRAMES))
-    return one.frames == other.frames and all(np.array_equal(one.read(*span), other.read(*span)) for span in spans)
+    return any(stem.read(start, start + frames).any() for start, frames in spans)

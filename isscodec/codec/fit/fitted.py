@@ -44,8 +44,8 @@ class FittedStems(Stems):
         self.names, self.mix = names, mix
         self.samplerate, self.channels, self.frames = mix.samplerate, mix.channels, mix.frames
         self._sources, self._filters, self._tally = sources, filters, tally
-        self._keeps_remainder = len(names) > len(sources.stems)
-        width = len(names) * mix.channels
+        self._keeps_remainder = len(names) > len(sources.group_sizes or sources.stems)
+        width = max(len(names), len(sources.stems)) * mix.channels
         self._length = int(np.clip(1 << int(np.log2(SEGMENT_VALUES / width)), SHORTEST_SEGMENT, SEGMENT_FRAMES))
         capacity = CACHE_BYTES // (width * self._length * np.float32().itemsize)
         self._cache = BlockCache(min(capacity, CACHED_PER_THREAD * (thread_count() + 1)))
@@ -71,13 +71,14 @@ class FittedStems(Stems):
         if self._filters is None:
             stems = self._sources.stacked(start, stop, self.channels)
             left = energy(master - stems.sum(0))
-            exact = within_dither(left, master, len(stems), level=self._tally.level)
+            exact = within_dither(left, master, self._sources.track_count, level=self._tally.level)
         if not exact:
             from isscodec.codec.fit.chain import mastered  # SciPy is slow to import, and an exact sum needs none
 
             stems, left = mastered(
                 self._sources, self._filters, self.mix, start, stop, by_band=not self._keeps_remainder
             )
+        stems = self._sources.regrouped(stems)
         self._tally.add(start, stop, energy(master), left, exact=exact)
         if self._keeps_remainder:
             return np.concatenate([stems, (master - stems.sum(0))[None]])

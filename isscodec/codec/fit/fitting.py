@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -17,8 +17,8 @@ from isscodec.errors import InputError, WrongMixError
 if TYPE_CHECKING:
     from isscodec.codec.fit.filters import Filters
 
-GLANCES = 8
-GLANCE_FRAMES = 1 << 13
+PROBES = 8
+PROBE_FRAMES = 1 << 13
 RELATED_DB = 3.0  # the fit explains an unrelated mix to about 1 dB
 
 
@@ -30,37 +30,48 @@ def fit_stems(stems: Mapping[str, Signal], master: Signal | None, *, remainder: 
     names = _names(stems, master, remainder)
     sources, total = Sources(list(stems.values())), StemSum(list(stems.values()))
     if master is None:
-        return FittedStems(names, sources, total, None, Tally(FitReport(True, BEST_DB), total, 0.0, warns=False))
+        return FittedStems(names, sources, total, None, Tally(FitReport(True, BEST_DB), total, 0.0, None))
 
-    glance = _Glance(master, total)
-    filters = None
-    if (explained_db := glance.explained_db_if_exact(sources)) is not None:
-        report = FitReport(True, explained_db)
-    else:
-        sources, filters, report = _fit(names, sources, total, master, glance)
-    return FittedStems(names, sources, master, filters, Tally(report, master, glance.level, warns=remainder is None))
+    null_test = _NullTest(master, total)
+    fit = null_test.passed(sources) or _fit(stems, total, master, null_test, keeps_remainder=remainder is not None)
+    advice = None if remainder is not None else lambda: _cause(fit, master, total) or REMAINDER_ADVICE
+    return FittedStems(names, fit.sources, master, fit.filters, Tally(fit.report, master, null_test.level, advice))
+
+
+class _Fit(NamedTuple):
+    sources: Sources
+    filters: Filters | None
+    report: FitReport
 
 
 def _fit(
-    names: tuple[str, ...], sources: Sources, total: Signal, master: Signal, glance: _Glance
-) -> tuple[Sources, Filters | None, FitReport]:
-    """The stems at the master's delay, and their filters, unless the master was only moved or turned up or down."""
+    stems: Mapping[str, Signal], total: Signal, master: Signal, null_test: _NullTest, *, keeps_remainder: bool
+) -> _Fit:
+    """The stems on the master's timeline, and their filters, unless the master was only moved or turned up or down."""
     # SciPy is slow to import, and an exact sum needs none of it.
-    from isscodec.codec.fit.delay import find_delay
+    from isscodec.codec.fit.alignment import align
     from isscodec.codec.fit.estimate import estimate_filters
 
-    delay = find_delay(total, master)
-    sources = replace(sources, delay=delay.frames)
-    scaled = replace(sources, scale=glance.best_scale(sources))
-    if (explained_db := glance.explained_db_if_exact(scaled)) is not None:
-        return scaled, None, FitReport(False, explained_db, delay.frames)
-    estimate = estimate_filters(sources, master)
-    keeps_remainder = len(names) > len(sources.stems)
-    if estimate.explained_db < RELATED_DB and not (delay.certain and keeps_remainder):
-        raise _refusal(master, estimate.explained_db, in_part=delay.certain)
-    warn_of_absent_stems({names[index]: gain for index, gain in estimate.gains_db.items()}, master)
+    alignment = align(total, master)
+    timing, grouped = alignment.timing, Sources(list(stems.values()))
+    if not timing.drift and (fit := null_test.passed(grouped.timed(timing))):
+        return fit
+    tracks = grouped.ungrouped().timed(timing)
+    estimate = estimate_filters(tracks, master)
     own_filters = len(estimate.filters) > 1
-    return sources, estimate.filters, FitReport(False, estimate.explained_db, delay.frames, own_filters)
+    report = FitReport(False, estimate.explained_db, round(timing.delay), own_filters, timing.speed(total.frames))
+    fit = _Fit(tracks if own_filters else grouped.timed(timing), estimate.filters, report)
+    if estimate.explained_db < RELATED_DB and not (alignment.certain and keeps_remainder):
+        raise _refusal(master, estimate.explained_db, _cause(fit, master, total), in_part=alignment.certain)
+    names = [track.label for track in tracks.stems] if tracks.group_sizes else list(stems)
+    warn_of_absent_stems({names[index]: gain for index, gain in estimate.gains_db.items()}, master)
+    return fit
+
+
+def _cause(fit: _Fit, master: Signal, total: Signal) -> str | None:
+    from isscodec.codec.fit.causes import likely_cause
+
+    return likely_cause(fit.sources, fit.filters, master, total)
 
 
 def _names(stems: Mapping[str, Signal], master: Signal | None, remainder: str | None) -> tuple[str, ...]:
@@ -75,32 +86,36 @@ def _names(stems: Mapping[str, Signal], master: Signal | None, remainder: str | 
     return (*stems, remainder)
 
 
-class _Glance:
+class _NullTest:
     """A few short spans of the master: enough to see whether it is a plain sum, at almost no cost."""
 
     def __init__(self, master: Signal, total: Signal) -> None:
-        starts = probe_starts(master, GLANCE_FRAMES, GLANCES)
-        if not starts and probe_starts(total, GLANCE_FRAMES, GLANCES):
+        starts = probe_starts(master, PROBE_FRAMES, PROBES)
+        if not starts and probe_starts(total, PROBE_FRAMES, PROBES):
             raise WrongMixError(f"{master.label} is silent, but the stems are not; export the mix again.")
-        self._spans = [(start, min(start + GLANCE_FRAMES, master.frames)) for start in starts or [0]]
+        self._spans = [(start, min(start + PROBE_FRAMES, master.frames)) for start in starts or [0]]
         self._wanted = np.concatenate([master.read(*span) for span in self._spans])
         self.level = energy(self._wanted) / max(self._wanted.size, 1)
 
-    def best_scale(self, sources: Sources) -> float:
+    def passed(self, sources: Sources) -> _Fit | None:
+        """A fit with no filters, if the stems cancel the master as they are or at one gain."""
         summed = self._summed(sources)
-        return float(np.einsum("fc,fc", summed, self._wanted, dtype=np.float64)) / (energy(summed) or 1)
-
-    def explained_db_if_exact(self, sources: Sources) -> float | None:
-        left = energy(self._wanted - self._summed(sources))
-        exact = within_dither(left, self._wanted, len(sources.stems), level=self.level)
-        return decibels(energy(self._wanted), left) if exact else None
+        best = float(np.einsum("fc,fc", summed, self._wanted, dtype=np.float64)) / (energy(summed) or 1)
+        for scale in (1.0, best):
+            left = energy(self._wanted - np.float32(scale) * summed)
+            if within_dither(left, self._wanted, sources.track_count, level=self.level):
+                report = FitReport(True, decibels(energy(self._wanted), left), sources.delay, scale=scale)
+                return _Fit(replace(sources, scale=scale), None, report)
+        return None
 
     def _summed(self, sources: Sources) -> Samples:
         return np.concatenate([sources.stacked(*span, self._wanted.shape[1]).sum(0) for span in self._spans])
 
 
-def _refusal(master: Signal, explained_db: float, *, in_part: bool) -> WrongMixError:
+def _refusal(master: Signal, explained_db: float, cause: str | None, *, in_part: bool) -> WrongMixError:
     figure = f"{max(explained_db, 0):.1f} dB"
+    if cause:
+        return WrongMixError(f"The stems explain {master.label} only to {figure}. {cause}")
     if in_part:
         return WrongMixError(f"The stems are only a small part of {master.label} ({figure}). {REMAINDER_ADVICE}")
     return WrongMixError(

@@ -5,7 +5,7 @@ from __future__ import annotations
 import logging
 import math
 import threading
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from statistics import median_high
 
@@ -16,7 +16,7 @@ BEST_DB = 150.0  # the precision of 32-bit samples
 POOR_DB = 15.0  # mastering chains leave less than this, even with a multiband compressor
 POOR_PASSAGE_DB = 9.0  # the same for one segment, against its own level or the song's if that is higher
 ABSENT_DB = 20.0  # a fader this far under the others is rare; the fit leaves a muted track 25 to 40 dB down
-REMAINDER_ADVICE = "If a stem is missing, add it, or keep what is left as a stem of its own with --remainder NAME."
+REMAINDER_ADVICE = "A stem seems to be missing; add it, or keep what is left as a new stem with --remainder NAME."
 
 log = logging.getLogger(__name__)
 
@@ -43,17 +43,29 @@ def warn_of_absent_stems(gains_db: Mapping[str, float], master: Signal) -> None:
 class FitReport:
     """How the stems relate to the master. `str` gives a sentence for the user."""
 
-    exact: bool  # the master is the sum of the stems, to within dither
+    exact: bool  # the master is the sum of the stems, at `delay` and `scale`, to within dither
     explained_db: float  # the master's energy over that of what the filters and the gain leave
     delay: int = 0  # frames by which the master is later than the stems
     own_filters: bool = False  # each stem has a filter of its own, as raw tracks need
+    speed: float = 1.0  # the master's over the stems', where its clock drifts
+    scale: float = 1.0  # the gain of an exact sum
 
     def __str__(self) -> str:
+        timing = []
+        if self.delay:
+            timing.append(f"{abs(self.delay)} samples {'later' if self.delay > 0 else 'earlier'}")
+        if self.speed != 1:
+            timing.append(f"{100 * abs(self.speed - 1):.2g}% {'faster' if self.speed > 1 else 'slower'}")
         if self.exact:
-            return "The mix is the sum of the stems."
+            return ", ".join(["The mix is the sum of the stems", *timing, *self._level()]) + "."
         filters = ", each with a filter of its own" if self.own_filters else ""
-        shift = f", which is {abs(self.delay)} samples {'later' if self.delay > 0 else 'earlier'}" if self.delay else ""
+        shift = f", which is {' and '.join(timing)}" if timing else ""
         return f"Fitted the stems to the mix{shift}{filters}: they explain it to {self.explained_db:.1f} dB."
+
+    def _level(self) -> list[str]:
+        gain_db = round(decibels(self.scale**2, 1), 2)
+        turned = [f"turned {'up' if gain_db > 0 else 'down'} by {abs(gain_db):.3g} dB"] if gain_db else []
+        return turned + (["with its polarity inverted"] if self.scale < 0 else [])
 
 
 class Tally:
@@ -62,9 +74,10 @@ class Tally:
     A stem that plays only one solo can slip between the probes, so the last word comes with the last segment.
     """
 
-    def __init__(self, report: FitReport, master: Signal, level: float, *, warns: bool) -> None:
+    def __init__(self, report: FitReport, master: Signal, level: float, advice: Callable[[], str] | None) -> None:
+        """`advice` gives the likely cause of a poor fit. Without it there is no warning."""
         self.report, self.level = report, level  # `level` is the master's usual power
-        self._master, self._warns, self._lock = master, warns, threading.Lock()
+        self._master, self._advice, self._lock = master, advice, threading.Lock()
         self._seen: set[int] = set()
         self._frames, self._wanted, self._left, self._exact = 0, 0.0, 0.0, report.exact
         self._worst = (BEST_DB, 0)
@@ -93,9 +106,9 @@ class Tally:
             self._warn(self.report.explained_db, "")
 
     def _warn(self, explained_db: float, where: str) -> None:
-        if self._warns:
-            self._warns = False
+        if advice := self._advice:
+            self._advice = None
             log.warning(
                 "The stems explain %s only to %.1f dB%s, and the rest is shared among them. %s",
-                *(self._master.label, explained_db, where, REMAINDER_ADVICE),
+                *(self._master.label, explained_db, where, advice()),
             )

@@ -3,12 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from isscodec.codec.fit.timing import Timing
 from isscodec.codec.probes import sounding_starts
 from isscodec.dsp.audio import Samples, Signal
+
+MOST_TRACKS_APART = 64  # the memory that their own filters take to learn grows with the square of this
+READ_FRAMES = 1 << 17  # long spans are read in pieces, to bound the memory that a sum of many stems takes
 
 
 class StemSum(Signal):
@@ -29,13 +33,50 @@ class StemSum(Signal):
         return total
 
 
+class Group(StemSum):
+    """Tracks that become one stem. The fit sees each of them, as each may have had a fader of its own."""
+
+    def __init__(self, tracks: Sequence[Signal], label: str) -> None:
+        super().__init__(tracks)
+        self.tracks, self.label = tracks, label
+
+
+def _tracks_of(stem: Signal) -> Sequence[Signal]:
+    return stem.tracks if isinstance(stem, Group) else [stem]
+
+
 @dataclass(frozen=True)
 class Sources:
-    """Stems that start `delay` frames into the master, and are `scale` times as loud there."""
+    """Stems that start `delay` frames into the master, and are `scale` times as loud there.
+
+    With `group_sizes` they are the tracks of groups, so many for each group, to be summed after the fit.
+    """
 
     stems: Sequence[Signal]
     delay: int = 0
     scale: float = 1.0
+    group_sizes: tuple[int, ...] = ()
+
+    @property
+    def track_count(self) -> int:
+        return sum(len(_tracks_of(stem)) for stem in self.stems)
+
+    def ungrouped(self) -> Sources:
+        if not len(self.stems) < self.track_count <= MOST_TRACKS_APART:
+            return self
+        groups = [_tracks_of(stem) for stem in self.stems]
+        return replace(self, stems=[track for group in groups for track in group], group_sizes=(*map(len, groups),))
+
+    def regrouped(self, tracks: Samples) -> Samples:
+        """(tracks, ...) -> (stems, ...)."""
+        if not self.group_sizes:
+            return tracks
+        return np.stack([group.sum(0) for group in np.split(tracks, np.cumsum(self.group_sizes)[:-1])])
+
+    def timed(self, timing: Timing) -> Sources:
+        if timing.drift:
+            return replace(self, stems=[timing.as_in_master(stem) for stem in self.stems])
+        return replace(self, delay=round(timing.delay))
 
     @property
     def channels(self) -> int:
@@ -66,6 +107,16 @@ def energy(samples: Samples) -> float:
     """The sum of squares."""
     flat = samples.ravel("K")
     return float(np.einsum("i,i", flat, flat))
+
+
+def mid_channel(signal: Signal, start: int, stop: int, polarity: int = 1) -> Samples:
+    """(frames,): the mean of the channels, or half their difference if `polarity` is -1."""
+    mid = np.zeros(stop - start, np.float32)
+    for first in range(max(start, 0), min(stop, signal.frames), READ_FRAMES):
+        span = signal.read(first, min(first + READ_FRAMES, stop))
+        mono = span[:, 0] if signal.channels == 1 else (span[:, 0] + polarity * span[:, 1]) / 2
+        mid[first - start :][: len(mono)] = mono
+    return mid
 
 
 def probe_starts(signal: Signal, span: int, count: int) -> list[int]:
