@@ -73,7 +73,8 @@ class Session:
     def plan(self, remainder: str | None) -> Plan:
         fitted = fit_stems(self.stems, self.master, remainder=remainder)
         tracks = {name: self._labels.get(name, ()) for name in fitted.names}
-        return Plan(self.master and self.master.label, tracks, self._left_out, self._moved, str(fitted.report))
+        mix = self.master.label if self.master else None
+        return Plan(mix, tracks, self._left_out, self._moved, str(fitted.report))
 
     def stems_at(self, samplerate: int) -> dict[str, Signal]:
         """The stems at any sample rate, each track converted once from its own."""

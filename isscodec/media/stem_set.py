@@ -37,7 +37,9 @@ class StemSet:
         """
         master, tracks = export.master, dict(zip(stem_names(export.tracks), export.tracks, strict=True))
         found = cls(
-            master and export.signals[master], master.paths[0] if master and master.paths else None, export.paths
+            export.signals[master] if master else None,
+            master.paths[0] if master and master.paths else None,
+            export.paths,
         )
         found._exported = {name: export.signals[track] for name, track in tracks.items()}
         found._starts = {name: track.start - (master.start if master else 0) for name, track in tracks.items()}

@@ -113,30 +113,23 @@ def test_stems_take_the_commonest_rate_or_the_masters(song, caplog):
     assert {len(stem) for stem in load(song)[0].values()} == {9600}
 
 
-def test_lengths_silence_and_copies_are_reported(song, caplog):
+def test_lengths_and_silence_are_reported(song, caplog):
     save(song / "mix.wav", VOICE)
     save(song / "tail.wav", music(FRAMES + RATE))
     save(song / "unused.wav", np.zeros((FRAMES - 1, 2)))
     save(song / "void.wav", np.zeros((0, 2)))
     save(song / "click.wav", np.eye(FRAMES, 2))
-    save(song / "voice copy.wav", VOICE)
-    assert len(load(song)[0]) == 7
+    assert len(load(song)[0]) == 6
     assert "Shortened tail by 1 s" in caplog.text
     assert "Padded unused with one sample" in caplog.text
     assert "Silent throughout, and kept: unused and void." in caplog.text
-    assert "voice copy and voice hold the same audio" in caplog.text
 
 
-def test_a_stem_that_may_be_late_or_may_be_the_mix_is_pointed_out(song, caplog):
+def test_a_stem_that_may_be_late_is_pointed_out(song, caplog):
     encode(song / "gapless.mp3", music(FRAMES, seed=3))
     encode(song / "bare.mp3", music(FRAMES, seed=4), options={"write_xing": "0"})
-    save(song / "My Song_Master.wav", music(FRAMES, seed=5))
-    save(song / "Jazzmaster.wav", music(FRAMES, seed=6))
-    assert len(load(song)[0]) == 6
-    assert [record.args for record in caplog.records if record.levelname == "WARNING"] == [
-        ("bare",),
-        ("My Song_Master",),
-    ]
+    assert len(load(song)[0]) == 4
+    assert [record.args for record in caplog.records if record.levelname == "WARNING"] == [("bare",)]
 
 
 def stamped(path, samples, frame):
@@ -182,8 +175,8 @@ def test_folders_without_stems(tmp_path):
         load(tmp_path)
     with pytest.raises(InputError, match="does not exist"):
         load(tmp_path / "typo")
-    (tmp_path / "Audio").mkdir()
-    with pytest.raises(InputError, match=r"such as .*Audio"):
+    (tmp_path / "stems.zip").touch()
+    with pytest.raises(InputError, match=r"name .*stems\.zip"):
         load(tmp_path)
     save(tmp_path / "mix.wav", VOICE)
     with pytest.raises(InputError, match="no stems"):

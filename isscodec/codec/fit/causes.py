@@ -94,7 +94,8 @@ def _partials(signal: Signal) -> Values:
     spectrum = np.full(span // 2 + 1, 1e-30)
     for start in probe_starts(signal, span, SPECTRUM_PROBES):
         spectrum += np.abs(fft.rfft(mid_channel(signal, start, start + span) * np.hanning(span))) ** 2
-    hertz = np.exp(np.arange(*np.log(SPECTRUM_HZ), PITCH_STEP))
+    low, high = np.log(SPECTRUM_HZ)
+    hertz = np.exp(np.arange(low, high, PITCH_STEP))
     levels = np.interp(hertz, fft.rfftfreq(span, 1 / signal.samplerate), np.log(spectrum))
     return np.asarray(levels - ndimage.uniform_filter1d(levels, round(0.05 / PITCH_STEP)))
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from isscodec.codec.fit.excerpts import Excerpts, probe_powers
+from isscodec.codec.fit.excerpts import Excerpts, Values, probe_powers
 from isscodec.codec.fit.mixdown import NOISE_FLOORS, RIDGE, TINY, Mixdown, nonnegative_least_squares
 from isscodec.dsp.stft import Spectra
 
@@ -99,8 +99,8 @@ class _Screen:
         moments = np.tensordot(weights, self._grams, 2).astype(np.float64)
         gram, cross, wanted = moments[np.ix_(rows, rows)], moments[rows, row], moments[row, row] + TINY
 
-        def decibels(explained: float) -> float:
-            return -10 * float(np.log10(max(1 - explained / wanted, 1e-10)))
+        def decibels(explained: Values) -> float:
+            return -10 * float(np.log10(max(1 - float(explained) / wanted, 1e-10)))
 
         # Free signs give an upper bound in one solve, which clears nearly every true stem.
         loaded = gram + np.diag(10 * RIDGE * np.diag(gram) + TINY)

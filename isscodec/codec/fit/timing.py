@@ -79,5 +79,5 @@ class _Varispeed(TiledSignal):
         """Whether each cell from `start` on, or one beside it, holds any sound."""
         cells = length // SILENCE_CELL + 1
         span = self._source.read(start - SILENCE_CELL, start + (cells + 1) * SILENCE_CELL)
-        sounds = span.reshape(cells + 2, -1).any(1)
+        sounds = np.count_nonzero(span.reshape(cells + 2, -1), axis=1) > 0
         return np.asarray(sounds[:-2] | sounds[1:-1] | sounds[2:])

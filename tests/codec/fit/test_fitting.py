@@ -46,7 +46,8 @@ def test_dither_is_shared_without_a_fit():
 def test_a_master_that_was_only_moved_or_scaled_gives_the_stems_exactly(delay, gain):
     truth = gain * delayed(tracks(), delay)
     stems, report = fit(tracks(), truth.sum(0))
-    assert (report.exact, report.delay) == (False, delay)
+    assert (report.exact, report.delay, report.scale) == (True, delay, pytest.approx(gain, rel=1e-4))
+    assert str(report).startswith("The mix is the sum of the stems, ")
     assert worst_sdr(truth, stems) > 90
 
 
