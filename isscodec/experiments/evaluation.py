@@ -44,7 +44,7 @@ class Evaluation:
 def evaluate(
     references: Path, estimates: Path, opinions: Opinions, *, permute: bool = False, progress: Progress | None = None
 ) -> Evaluation:
-    """Each is a folder or a stem file, read as `encode` reads stems, so that a mix among them is left out."""
+    """Each is a folder or a stem file, in which all but the mix is a stem."""
     with open_stem_set([references]) as true_set, open_stem_set([estimates]) as estimated_set:
         samplerate = next(iter(true_set.stems.values())).samplerate
         signals = estimated_set.stems_at(samplerate)

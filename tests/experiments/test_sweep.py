@@ -6,6 +6,7 @@ from xml.etree import ElementTree
 
 import numpy as np
 import pytest
+from scipy.signal import lfilter
 
 import isscodec
 from isscodec.dsp.audio import ArraySignal, ArrayStems
@@ -236,7 +237,7 @@ def test_a_bad_song_is_reported_once_and_the_rest_are_measured(sweep, tmp_path):
 def test_a_mastered_mix_is_scored_against_the_fitted_stems(sweep, tmp_path):
     sweep(*QUICK)
     exact = mean_sdr(tmp_path / "out", "paper")
-    save_song(tmp_path / "songs" / "one", mix=None, mixture=0.5 * sum(stems().values()))
+    save_song(tmp_path / "songs" / "one", mix=None, mixture=lfilter([0.45, 0.05], 1, sum(stems().values()), axis=0))
     assert "scored as fitted" in sweep(*QUICK)[2]
     assert mean_sdr(tmp_path / "out", "paper") == pytest.approx(exact, abs=0.3)
 

@@ -6,15 +6,15 @@ from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
 
+from isscodec.api.planning import Session
 from isscodec.dsp.audio import Signal, Stems
-from isscodec.media.stem_set import StemSet
 
 UNREACHABLE, UNSUITED = "unreachable", "unsuited"
 
 
 @dataclass(frozen=True)
 class Material:
-    exported: StemSet
+    exported: Session
     truth: Stems  # the stems as they sound in the mix
     mix: Signal
     midi_files: list[Path]

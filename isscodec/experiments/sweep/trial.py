@@ -8,6 +8,7 @@ from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from isscodec.api.planning import open_session
 from isscodec.codec.fit import fit_stems
 from isscodec.codec.rate import kbps_of
 from isscodec.experiments.jobs.job import Job, Outcome
@@ -19,7 +20,6 @@ from isscodec.experiments.sweep.material import Estimate, Material, NoEstimate
 from isscodec.experiments.sweep.methods import Blind, Method
 from isscodec.experiments.sweep.results import FAILED, SATURATED, Row
 from isscodec.experiments.sweep.versions import deciding_versions, source_digest
-from isscodec.media.stem_set import open_stem_set
 
 SATURATION = 0.9  # a method that spends less than this share of a rate has nothing more to spend it on
 
@@ -47,7 +47,7 @@ class Trial(Job):
 
     def work(self, scratch: Path) -> list[dict[str, Any]]:
         """For each stem, the fields of a Row that are the trial's findings."""
-        with open_stem_set([self.song.source], mix=self.song.mix) as stems, ExitStack() as resources:
+        with open_session(self.song.source, mix=self.song.mix) as stems, ExitStack() as resources:
             truth = fit_stems(stems.stems, stems.master)
             song = Material(stems, truth, truth.mix, self.song.scores(), scratch, resources)
             try:
