@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from isscodec.api.embedding import embed
     from isscodec.api.encoding import encode, encode_file
     from isscodec.api.opening import open
+    from isscodec.api.planning import Plan, plan
     from isscodec.api.side import Info, info
     from isscodec.api.song import Song
     from isscodec.codec.encoder import Report
@@ -31,6 +32,7 @@ __all__ = [
     "IsscodecError",
     "Moment",
     "OutputError",
+    "Plan",
     "Report",
     "SideInfoError",
     "Song",
@@ -42,6 +44,7 @@ __all__ = [
     "encode_file",
     "info",
     "open",
+    "plan",
     "publish",
     "remix",
     "separate",
@@ -53,6 +56,7 @@ _MODULES = {
     "api.embedding": ("embed",),
     "api.encoding": ("encode", "encode_file"),
     "api.opening": ("open",),
+    "api.planning": ("Plan", "plan"),
     "api.side": ("Info", "info"),
     "api.song": ("Song",),
     "codec.encoder": ("Report",),

@@ -45,7 +45,7 @@ def find_gates(block: Block, span: Samples) -> Gates:
     # Where blocks overlap, their aliasing cancels only if both gate a stem alike throughout.
     for boundary in block.boundaries:
         low, high = ((boundary - first + side * block.margin) // granule_length(block) for side in (-1, 1))
-        gates[:, low:high] = granules[:, low:high].any(axis=2).any(axis=1, keepdims=True)
+        gates[:, low:high] = np.asarray(granules[:, low:high].any(axis=(1, 2)))[:, None]
     return gates
 
 

@@ -28,7 +28,7 @@ from isscodec.hybrid.logarithms import DOUBLING, HIGHEST, UNITY
 from isscodec.hybrid.tables import Tables
 from isscodec.hybrid.transform import Framing
 
-FINEST_NOISE = 2.0**-40  # of the loudest tile's power; under this, an index could pass the largest that there is
+FINEST_NOISE = 2.0**-46  # of the loudest tile's power; under this, an index could pass the largest that there is
 
 
 @dataclass(frozen=True)
