@@ -21,6 +21,7 @@ COMMANDS = {
     "decode": "Recover the stems from a mix and its side information.",
     "remix": "Write the mix with stems louder, quieter, muted or moved.",
     "play": "Open a mixer for a song in the browser.",
+    "publish": "Write a web page with a mixer, for any static host.",
     "info": "Describe side information, and check it for damage.",
     "embed": "Put side information inside an audio file.",
     "separate": "Split a mix that has no side information.",

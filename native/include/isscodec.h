@@ -19,7 +19,7 @@
  *           no harm: fetch what the callback was asked for, and call again.
  * Memory.   Only the opening functions allocate. Each closing function accepts NULL.
  * Threads.  There is no global state. Use a handle from one thread at a time; a song and its side count as one.
- * Trust.    Any bytes and any samples may be given. Stems are finite wherever the audio is.
+ * Trust.    Any bytes may be given. A song takes a sample that is not finite, or is past 2^32, for silence.
  */
 #ifndef ISSCODEC_H
 #define ISSCODEC_H
@@ -39,8 +39,10 @@
 extern "C" {
 #endif
 
+#define ISS_VERSION "1.0.0"
 #define ISS_MOST_STEMS 64
 #define ISS_MOST_LANDMARKS 12
+#define ISS_MOST_FRAMES (INT64_C(1) << 40)
 
 enum {
     ISS_OK = 0,
@@ -60,7 +62,7 @@ enum {
 /* One English sentence for any code. The string is static. */
 ISS_API const char *iss_error_message(int code);
 
-/* The release, such as "1.0.0". */
+/* The ISS_VERSION that the library was built with. */
 ISS_API const char *iss_version(void);
 
 /* ---- Side information ------------------------------------------------------------------------------------------ */
@@ -123,29 +125,33 @@ ISS_API int iss_side_check_block(iss_side *side, int64_t block);
 /* The listener's copy of the master. It may be lossy, late, quieter, in mono, or at another sample rate. */
 typedef struct iss_audio {
     /* Fill `samples` with `count` frames from `start`. Return ISS_OK, ISS_EAGAIN or ISS_EREAD. Only frames from 0 up to
-     * `frames` are asked for. A frame must have the same place whatever was read before: seek exactly. */
+     * `frames` are asked for. A frame must have the same place whatever was read before: seek exactly. While a song is
+     * read from start to end, each call goes on where the last one stopped. */
     int (*read)(void *user, int64_t start, float *samples, size_t count);
     void *user;
-    int64_t frames;
+    int64_t frames;     /* at most ISS_MOST_FRAMES */
     int32_t samplerate; /* 8,000 to 384,000 */
     int32_t channels;   /* 1 or 2 */
 } iss_audio;
 
 /* audio(time + offset) = gain * master(time) */
 typedef struct iss_alignment {
-    double offset;   /* in frames of the audio; it may be negative or fractional */
-    double gain;     /* negative if the audio is inverted */
-    int32_t altered; /* 1 if the audio differs from the master by more than lossy coding, so that stems may be poor */
+    double offset;     /* in frames of the audio; it may be negative or fractional */
+    double gain;       /* from 1e-6 to 1e6, and negative if the audio is inverted */
+    int32_t altered;   /* 1 if the audio differs from the master by more than lossy coding, so stems may be poor */
+    int32_t exchanged; /* 1 if its left and right are */
 } iss_alignment;
 
 /* Put the times of the master's landmarks, in seconds, into `seconds`, and return their number. */
 ISS_API int iss_side_landmarks(const iss_side *side, double seconds[ISS_MOST_LANDMARKS]);
 
-/* Find the master in `audio`. If the two start within 0.2 s of each other, this reads only from 0.25 s before each
- * landmark to 0.5 s after it. Otherwise it searches up to 30 s around them.
+/* Find the master in `audio`. It may start up to 10 s early or late. If the side information has a witness, as all
+ * but the oldest has, the audio may also be an excerpt of three seconds or more, or an album that holds the song.
  *
- * `landmarks` is 0 to use them all. Where audio is slow to fetch, give the number of the earliest ones to use. Fewer
- * than three may be fooled by a loop or a similar song, so repeat the call with all once the music plays.
+ * `landmarks` is 0 for a thorough search, which reads a few seconds from all over the audio. Where that is slow to
+ * fetch, give the number of the earliest landmarks to use alone. If the audio starts within 0.2 s of the master, this
+ * then reads only from 0.25 s before each to 0.5 s after it. Fewer than three may be fooled by a loop or a similar
+ * song, so repeat the call with 0 once the music plays.
  *
  * This counts as opening: it allocates, and frees before it returns. Fails with ISS_EWRONGMIX, ISS_EARGUMENT,
  * ISS_ENOMEM or a callback's code. */
@@ -165,17 +171,19 @@ typedef struct iss_options {
 typedef struct iss_song iss_song;
 
 /* `side` must outlive the song. `*audio` is copied, and its callback is used until iss_close. `options` may be NULL.
- * Fails as iss_locate does. */
+ * Fails as iss_locate and iss_decoder_open do. */
 ISS_API int iss_open(iss_song **song, iss_side *side, const iss_audio *audio, const iss_options *options);
 ISS_API void iss_close(iss_song *song);
 
 /* The result belongs to `song`. */
 ISS_API const iss_alignment *iss_song_alignment(const iss_song *song);
 
-/* What iss_stems and iss_remix return on success: 0, or these bits if they hold anywhere in the span. */
+/* What iss_stems and iss_remix return on success: 0, or these bits if they hold anywhere in the span. If the audio has
+ * another rate or channels than the master, they may also stand for the 5,000 frames around it. */
 enum {
-    ISS_CONCEALED = 1, /* a block was lost, so the stems share the mix equally */
-    ISS_MISMATCHED = 2 /* the audio is not the master's here, so the stems are only shares of it */
+    ISS_CONCEALED = 1,  /* a block was lost, so the stems share the mix equally */
+    ISS_MISMATCHED = 2, /* the audio is not the master's here, so the stems are only filtered from it */
+    ISS_FADED = 4       /* its level is over 1.25 dB from what the alignment says, and the stems follow that */
 };
 
 /* Decode `count` frames from `start`, which count in the audio and lie inside it. `stems` has a pointer for each stem,
