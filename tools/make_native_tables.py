@@ -36,13 +36,13 @@ def network(stored: dict[str, Any]) -> str:
 
 
 def table_set(number: int, stored: dict[str, Any]) -> str:
-    arrays, members = "", ""
+    arrays, members = "", f"    .levels = {{\n{network(stored)}    }},\n"
     for member, prefix, kind in ("residual", "", "MAGNITUDE"), ("gains", "gain_", "GAIN"):
         if contexts := stored.get(f"{prefix}contexts"):
             cumulative = [list(accumulate(weights, initial=0)) for weights in stored[f"{prefix}distributions"]]
             arrays += f"\nstatic const uint32_t {kind}S_{number}[][{kind}_SYMBOLS + 1] =\n{wrapped(cumulative)};\n"
             members += f"    .{member} = {{\n{wrapped(contexts)},\n        {kind}S_{number},\n    }},\n"
-    return f"{arrays}\nconst Tables iss_table_set_{number} = {{\n    .levels = {{\n{network(stored)}    }},\n{members}}};\n"
+    return f"{arrays}\nconst Tables iss_table_set_{number} = {{\n{members}}};\n"
 
 
 def source() -> str:

@@ -38,6 +38,7 @@ def main(task: str = "", *options: str) -> int:
     if task not in ("demo", "test", "install"):
         sys.exit(__doc__)
     install("" if task == "demo" else "[dev]")
+    subprocess.run([str(PYTHON), str(ROOT / "tools" / "build_native.py")], check=True)  # in case native/ has changed
     if task == "demo":
         return subprocess.call([str(PYTHON), "-m", "isscodec", "demo", *options])
     if task == "test":

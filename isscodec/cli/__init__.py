@@ -50,8 +50,25 @@ class LazyGroup(click.Group):
             formatter.write_dl(list(COMMANDS.items()))
 
 
+def _show_version(context: click.Context, _option: click.Parameter, asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        from isscodec.codec.native_library import library
+
+        click.echo(f"isscodec {version('isscodec')}\nDecoder: {'C' if library() else 'Python, compiled by numba'}")
+        context.exit()
+
+
 @click.group(cls=LazyGroup, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
-@click.version_option(package_name="isscodec", message="%(prog)s %(version)s")
+@click.option(
+    "--version",
+    is_flag=True,
+    is_eager=True,
+    expose_value=False,
+    callback=_show_version,
+    help="Show the version, and which decoder is in use.",
+)
 def group() -> None:
     """Stems from a stereo mix and a little side information. To see it work, run: isscodec demo"""
 

@@ -8,6 +8,7 @@ from importlib import import_module
 from types import ModuleType
 
 from isscodec.container.header import PROFILES
+from isscodec.container.profile import BlockDecoder
 from isscodec.errors import InputError
 
 
@@ -16,6 +17,11 @@ def load_profile(name: str) -> ModuleType:
     if name not in PROFILES.values():
         raise InputError(f"There is no profile {name!r}; choose {' or '.join(sorted(PROFILES.values()))}.")
     return import_module(f"isscodec.{name}")
+
+
+def profile_decoder(name: str) -> Callable[..., BlockDecoder]:
+    """The profile's `decoder`. The hybrid one would have numba compile at first use, so C stands in for it."""
+    return import_module("isscodec.codec.native").decoder if name == "hybrid" else load_profile(name).decoder
 
 
 def options_of(function: Callable[..., object]) -> list[str]:
