@@ -9,13 +9,15 @@ import { join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { parseArgs } from "node:util";
 import { bundle } from "./bundle.js";
+import { compile } from "./compile.js";
+import { licences } from "./licences.js";
 
 const ROOT = fileURLToPath(new URL("..", import.meta.url));
 
 /** @returns {Promise<Map<string, Uint8Array>>} */
 async function builtFiles() {
-  const { scripts } = await bundle(ROOT);
-  return scripts;
+  const [{ scripts, inputs }, wasm] = await Promise.all([bundle(ROOT), compile(ROOT)]);
+  return new Map([...scripts, ["isscodec.wasm", wasm], ["LICENSES.txt", await licences(ROOT, inputs)]]);
 }
 
 /**

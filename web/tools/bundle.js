@@ -1,14 +1,41 @@
 // Bundles the scripts.
 
-import { existsSync } from "node:fs";
 import { readFile } from "node:fs/promises";
-import { basename, join } from "node:path";
+import { basename } from "node:path";
 import { build } from "esbuild";
 
 const ENTRIES = {
   isscodec: "src/index.ts",
   "isscodec-worker": "src/decoder/worker.ts",
   "isscodec-worklet": "src/mixer/audio/processor.js",
+  "isscodec-mediabunny": "src/decoder/formats/mediabunny.ts",
+  "isscodec-libopus": "src/decoder/audio/libopus.ts",
+};
+
+/**
+ * `import("./name.ts")` fetches the entry isscodec-name when it is needed. Splitting would add files of shared helpers.
+ * @type {import("esbuild").Plugin}
+ */
+const lazyEntries = {
+  name: "lazy-entries",
+  setup(bundler) {
+    bundler.onResolve({ filter: /\.ts$/ }, ({ kind, path }) => {
+      const entry = `isscodec-${basename(path, ".ts")}`;
+      return kind === "dynamic-import" && entry in ENTRIES ? { path: `./${entry}.js`, external: true } : undefined;
+    });
+  },
+};
+
+/**
+ * opus-decoder imports a stand-in for workers under Node, which no browser needs.
+ * @type {import("esbuild").Plugin}
+ */
+const withoutNodeWorker = {
+  name: "without-node-worker",
+  setup(bundler) {
+    bundler.onResolve({ filter: /^@eshaz\/web-worker$/ }, () => ({ path: "worker", namespace: "absent" }));
+    bundler.onLoad({ filter: /./, namespace: "absent" }, () => ({ contents: "export default undefined;" }));
+  },
 };
 
 /**
@@ -32,7 +59,7 @@ const stretchEngine = {
 export async function bundle(root) {
   const { outputFiles, metafile } = await build({
     absWorkingDir: root,
-    entryPoints: Object.fromEntries(Object.entries(ENTRIES).filter(([, path]) => existsSync(join(root, path)))),
+    entryPoints: ENTRIES,
     outdir: "dist",
     write: false,
     metafile: true,
@@ -46,10 +73,12 @@ export async function bundle(root) {
       js: "/*! isscodec, MIT licence. LICENSES.txt, beside this file, has the terms of the libraries in it. */",
     },
     loader: { ".html": "text", ".css": "text", ".svg": "text" },
-    plugins: [stretchEngine],
+    plugins: [lazyEntries, withoutNodeWorker, stretchEngine],
   });
   return {
     scripts: new Map(outputFiles.map((file) => [basename(file.path), file.contents])),
-    inputs: Object.values(metafile.outputs).flatMap((output) => Object.keys(output.inputs)),
+    inputs: Object.values(metafile.outputs)
+      .flatMap((output) => Object.entries(output.inputs))
+      .flatMap(([path, { bytesInOutput }]) => (bytesInOutput ? path : [])),
   };
 }

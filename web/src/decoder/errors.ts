@@ -21,3 +21,12 @@ export class IsscodecError extends Error {
     this.code = code;
   }
 }
+
+/** A part of the decoder that is fetched only when it is needed. */
+export async function loaded<T>(part: Promise<T>): Promise<T> {
+  try {
+    return await part;
+  } catch {
+    throw new IsscodecError("network", "Part of the player could not be fetched; check the connection.");
+  }
+}

@@ -1,0 +1,41 @@
+// The C library reads through callbacks that cannot wait, and the network makes everything wait.
+
+/** A sequence of units: bytes, or frames of `width` samples. */
+export interface Supplier<T> {
+  size: number;
+  width: number;
+  /** The least and the most units that are fetched beyond what was asked for. */
+  ahead: [number, number];
+  read(start: number, stop: number): Promise<T>;
+}
+
+/** What has been fetched for one task. It is all held until the task ends, so every repeated call gets further. */
+export class Supply<T extends Uint8Array | Float32Array> {
+  readonly #supplier: Supplier<T>;
+  readonly #held: { start: number; stop: number; values: T }[] = [];
+  #ahead = 0;
+
+  constructor(supplier: Supplier<T>) {
+    this.#supplier = supplier;
+  }
+
+  held(start: number, count: number): T | undefined {
+    const { width } = this.#supplier;
+    const part = this.#held.findLast((part) => part.start <= start && start + count <= part.stop);
+    return part?.values.subarray((start - part.start) * width, (start - part.start + count) * width) as T | undefined;
+  }
+
+  async fetch(from: number, to: number): Promise<void> {
+    const [start, stop] = [Math.max(Math.floor(from), 0), Math.min(Math.ceil(to), this.#supplier.size)];
+    if (start < stop) this.#held.push({ start, stop, values: await this.#supplier.read(start, stop) });
+  }
+
+  /** Fetches what a callback lacked. A call starts anew each time, so ever more is fetched for one that reads on. */
+  fetchMissed(start: number, count: number): Promise<void> {
+    const [least, most] = this.#supplier.ahead;
+    const last = this.#held.at(-1);
+    const readsOn = last && last.start <= start && start <= last.stop + this.#ahead;
+    this.#ahead = readsOn ? Math.min(Math.max(4 * this.#ahead, least), most) : least;
+    return this.fetch(start, start + count + this.#ahead);
+  }
+}
