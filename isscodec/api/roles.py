@@ -5,7 +5,7 @@ from __future__ import annotations
 import logging
 import shlex
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 from isscodec.codec.fit.contents import Contents
 from isscodec.codec.fit.sums import Sum
@@ -38,9 +38,10 @@ class _Roles:
     """Tracks are known by their index, in an order in which an original comes before its copies."""
 
     def __init__(self, export: Export, kept: Sequence[Track]) -> None:
-        def rank(track: Track) -> tuple[bool, bool, int, bool, int]:
+        def rank(track: Track) -> tuple[int, ...]:
             is_copy = hints.says(hints.COPY, track.name) or hints.says(hints.SUBMIX, track.name)
-            return track not in kept, is_copy, len(track.folders), track.is_lossy, len(track.name)
+            is_vague = not hints.says(hints.INSTRUMENT, track.name)
+            return track not in kept, is_copy, len(track.folders), track.is_lossy, is_vague, len(track.name)
 
         self._export, self._samplerate = export, export.samplerate
         self._tracks = sorted(export.tracks, key=rank)
@@ -97,7 +98,7 @@ class _Roles:
         return [
             other
             for other, found in contents.sums.items()
-            if held <= set(found.parts) and self._signals[other].frames >= shortest and self._may_be_mix(other)
+            if found.covers(held) and self._signals[other].frames >= shortest and self._may_be_mix(other)
         ]
 
     def _choose_among(self, mixes: list[int]) -> int:
@@ -122,8 +123,10 @@ class _Roles:
             if found and self._is_surplus(index, found):
                 is_wide = 2 * len(found.parts) > len(self._tracks) - len(sums)
                 self._leave_out(index, self._describe(found), or_mix=is_wide and len(found.parts) > 1)
-            elif found and not found.is_likeness:
+            elif found and found.is_proven:
                 self._doubt(index, f"{self._describe(found)}, and with no mix to go by it is kept")
+            elif found and len(found.parts) > 1:
+                self._doubt(index, f"seems to hold {self._names(found)} and more, and with no mix to go by it is kept")
             elif upper := self._namesake_above(track):
                 self._leave_out(index, f"has the name of {upper.label}", logging.WARNING)
             elif self._is_stray(index):
@@ -137,9 +140,9 @@ class _Roles:
         if hints.says(hints.PARALLEL, name):
             return False
         if len(found.parts) > 1:
-            return found.explained_db > PLAIN_DB or found.gain > QUIET_BUS
+            return found.is_proven and (found.explained_db > PLAIN_DB or found.gain > QUIET_BUS)
         is_namesake = folded(self._tracks[index].name) == folded(self._tracks[found.parts[0]].name)
-        is_named = hints.says(hints.COPY, name) or (hints.says(hints.SUBMIX, name) and not found.is_likeness)
+        is_named = hints.says(hints.COPY, name) or (hints.says(hints.SUBMIX, name) and found.is_proven)
         return is_namesake or is_named
 
     def _namesake_above(self, track: Track) -> Track | None:
@@ -198,14 +201,13 @@ class _Roles:
         log.warning("%s %s; if it is no stem, use --leave-out %s.", track.label, finding, self._pattern(index))
 
     def _describe(self, found: Sum) -> str:
-        parts = self._export_order(found.parts)
-        if len(parts) == 1:
-            return f"is a copy of {parts[0].label}"
-        return f"is the sum of {listing(track.name for track in parts)}"
+        if len(found.parts) == 1:
+            return f"is a copy of {self._tracks[found.parts[0]].label}"
+        return f"is the sum of {self._names(found)}"
 
-    def _export_order(self, indices: Iterable[int]) -> list[Track]:
-        wanted = {self._tracks[index] for index in indices}
-        return [track for track in self._export.signals if track in wanted]
+    def _names(self, found: Sum) -> str:
+        parts = {self._tracks[index] for index in found.parts}
+        return listing(track.name for track in self._export.signals if track in parts)
 
     def _keep_flag(self, index: int) -> str:
         return f"--keep {self._pattern(index)}"

@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path, PurePosixPath
 
-from isscodec.errors import InputError, OutputError
+from isscodec.errors import InputError, IsscodecError, OutputError
 from isscodec.media.limits import MOST_ARCHIVE_BYTES, MOST_TRACKS
 from isscodec.media.names import listing
 from isscodec.media.stem_folder import AUDIO_SUFFIXES, AudioFile, is_hidden, natural_order
@@ -57,6 +57,8 @@ def _opened(archive: Path) -> Iterator[zipfile.ZipFile]:
     try:
         with zipfile.ZipFile(archive) as file:
             yield file
+    except IsscodecError:
+        raise
     except (zipfile.BadZipFile, zlib.error, EOFError, ValueError, NotImplementedError) as error:
         raise InputError(f"{archive} is damaged, cut short or no zip file; copy or download it again.") from error
     except OSError as error:

@@ -21,6 +21,7 @@ SUBMIX = _words(
 )
 STRAY = _words(r"preview|snippet|teaser|excerpt|click|metronome|count ?in|talkback|ref(erence)?")
 PARALLEL = _words(r"parallel|para|crush(ed)?|smash(ed)?|squash(ed)?|ny|send|return|double|dbl")
+INSTRUMENT = _words(r"vocals?|vox|voice|drums?|kick|snare|bass|guitars?|gtr|keys|piano|synth|strings|other")
 COPY = re.compile(r"(?<![a-z])(copy|kopie|copie|copia|duplicate|backup|bak|old)(?![a-z])|\(\d+\)$")
 
 _SEPARATORS = re.compile(r"[\s_.-]+")

@@ -42,11 +42,10 @@ class StemSet:
             export.paths,
         )
         found._exported = {name: export.signals[track] for name, track in tracks.items()}
-        found._starts = {name: track.start - (master.start if master else 0) for name, track in tracks.items()}
-        report_adjustments(found._exported, found.stems_at(export.samplerate), found.master)
-        for name, track in tracks.items():
-            found._starts[name] -= (lags or {}).get(track.label, 0.0)
+        origin, lags = master.start if master else 0.0, lags or {}
+        found._starts = {name: track.start - origin - lags.get(track.label, 0.0) for name, track in tracks.items()}
         found.stems = found.stems_at(export.samplerate)
+        report_adjustments(found._exported, found.stems, found.master)
         return found
 
     def stems_at(self, samplerate: int) -> dict[str, Signal]:

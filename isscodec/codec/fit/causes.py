@@ -17,6 +17,7 @@ from isscodec.dsp.audio import Signal
 
 EDIT_PROBES = 24
 EDIT_HEIGHT = 0.6  # of a usual match: a passage that matches elsewhere this well was moved
+LEAST_EDIT_SECONDS = 0.03  # tracks with latencies of their own differ by less
 SPECTRUM_PROBES = 24
 SPECTRUM_SECONDS = 0.74
 SPECTRUM_HZ = (100.0, 3500.0)  # where partials are sharp
@@ -28,8 +29,9 @@ SHAPER_FRAMES = 1 << 14
 DISTORTED = 0.6  # the share of the linear error that a waveshaper leaves, at most
 
 
-def likely_cause(sources: Sources, filters: Filters | None, master: Signal, total: Signal) -> str | None:
-    """None if nothing speaks against a missing stem. `total` is the sum of the stems as they were given."""
+def likely_cause(sources: Sources, filters: Filters | None, master: Signal) -> str | None:
+    """None if nothing speaks against a missing stem."""
+    total = StemSum(sources.stems)
     matches = find_matches(total, master, EDIT_PROBES)
     if edit := _edit(matches, master.samplerate):
         return edit
@@ -56,13 +58,14 @@ def _edit(matches: list[Match], samplerate: int) -> str | None:
     main = int(fits.sum(1).argmax())
     second = int((fits & ~fits[main]).sum(1).argmax())
     others = np.flatnonzero(fits[second] & ~fits[main])
-    if len(others) < 2 or heights[second, others].min() < EDIT_HEIGHT * median(heights[main, fits[main]]) / 2:
+    # Together they must weigh about as much as one usual match.
+    if heights[second, others].sum() < 0.8 * median(heights[main, fits[main]]):
         return None
     starts_with_main = fits[main, : others[0]].any()
     after = others[0] if starts_with_main else int(fits[main].argmax())
     before, later = (lines[main], lines[second]) if starts_with_main else (lines[second], lines[main])
     jump = (later.delay - before.delay) / samplerate
-    if abs(jump) <= MOST_DRIFT * (prominent[-1].frame - prominent[0].frame) / samplerate / EDIT_PROBES:
+    if abs(jump) < LEAST_EDIT_SECONDS:
         return None
     time = clock(max(round((prominent[after].frame + min(before.delay, later.delay)) / samplerate), 0), TO_THE_SECOND)
     return (

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from functools import reduce
 from itertools import pairwise
 
 import numpy as np
@@ -105,6 +106,11 @@ class Excerpts:
                 if sum(level > audible for level, _ in heard) >= CATCHES:
                     break
         return [start for _, start in sorted(heard, reverse=True)[:CATCHES]]
+
+
+def total_of(tracks: Iterable[Spectra]) -> Spectra:
+    """Their sum, with no stack of them all in memory."""
+    return reduce(np.add, tracks)
 
 
 def probe_powers(spectra: Spectra) -> Values:

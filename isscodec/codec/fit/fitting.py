@@ -34,7 +34,7 @@ def fit_stems(stems: Mapping[str, Signal], master: Signal | None, *, remainder: 
 
     null_test = _NullTest(master, total)
     fit = null_test.passed(sources) or _fit(stems, total, master, null_test, keeps_remainder=remainder is not None)
-    advice = None if remainder is not None else lambda: _cause(fit, master, total) or REMAINDER_ADVICE
+    advice = None if remainder is not None else lambda: _cause(fit, master) or REMAINDER_ADVICE
     return FittedStems(names, fit.sources, master, fit.filters, Tally(fit.report, master, null_test.level, advice))
 
 
@@ -62,16 +62,16 @@ def _fit(
     report = FitReport(False, estimate.explained_db, round(timing.delay), own_filters, timing.speed(total.frames))
     fit = _Fit(tracks if own_filters else grouped.timed(timing), estimate.filters, report)
     if estimate.explained_db < RELATED_DB and not (alignment.certain and keeps_remainder):
-        raise _refusal(master, estimate.explained_db, _cause(fit, master, total), in_part=alignment.certain)
+        raise _refusal(master, estimate.explained_db, _cause(fit, master), in_part=alignment.certain)
     names = [track.label for track in tracks.stems] if tracks.group_sizes else list(stems)
     warn_of_absent_stems({names[index]: gain for index, gain in estimate.gains_db.items()}, master)
     return fit
 
 
-def _cause(fit: _Fit, master: Signal, total: Signal) -> str | None:
+def _cause(fit: _Fit, master: Signal) -> str | None:
     from isscodec.codec.fit.causes import likely_cause
 
-    return likely_cause(fit.sources, fit.filters, master, total)
+    return likely_cause(fit.sources, fit.filters, master)
 
 
 def _names(stems: Mapping[str, Signal], master: Signal | None, remainder: str | None) -> tuple[str, ...]:

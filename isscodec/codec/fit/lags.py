@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft
@@ -14,10 +16,16 @@ from isscodec.dsp.stft import Spectra, power
 
 PROBES = 4
 LONGEST_SECONDS = 0.5  # of a plug-in's latency
+CERTAIN = 15.0  # a peak over the rms of the correlation; unrelated music gives under 10
 HOPS = 4  # to a frame. The spectra keep every other bin, so their phase tells lags apart only within half a frame.
 
 
-def residual_lag(excerpts: Excerpts, bus: Bus, residual: Spectra, track: Signal, spectra: Spectra, lag: int) -> int:
+class Lag(NamedTuple):
+    frames: int
+    certain: bool  # its peak stands out from the rest, and from the lag that the search began at
+
+
+def residual_lag(excerpts: Excerpts, bus: Bus, residual: Spectra, track: Signal, spectra: Spectra, lag: int) -> Lag:
     """The lag near `lag` at which `track` best matches `residual`, which is the master less all other tracks.
 
     It is the cross-correlation under the maximum-likelihood weighting (Knapp and Carter 1976), which finds a track
@@ -42,4 +50,8 @@ def residual_lag(excerpts: Excerpts, bus: Bus, residual: Spectra, track: Signal,
         norm = np.sqrt((spread * power(trial)).sum(dtype=np.float64)) or 1.0
         row[excerpts.bins] = (trial * matched.conj()).sum((0, 1)) / norm
     correlation = np.roll(fft.irfft(cross), hop // 2, axis=1)[:, :hop].ravel()
-    return lag + int(correlation.argmax()) - hops * hop - hop // 2 if correlation.any() else lag
+    peak, centre = int(correlation.argmax()), hops * hop + hop // 2
+    if not correlation.any():
+        return Lag(lag, False)
+    rival = CERTAIN * np.sqrt(np.mean(correlation**2)), 0 if peak == centre else 2 * correlation[centre]
+    return Lag(lag + peak - centre, bool(correlation[peak] > max(rival)))

@@ -16,7 +16,7 @@ BEST_DB = 150.0  # the precision of 32-bit samples
 POOR_DB = 15.0  # mastering chains leave less than this, even with a multiband compressor
 POOR_PASSAGE_DB = 9.0  # the same for one segment, against its own level or the song's if that is higher
 ABSENT_DB = 20.0  # a fader this far under the others is rare; the fit leaves a muted track 25 to 40 dB down
-REMAINDER_ADVICE = "A stem seems to be missing; add it, or keep what is left as a new stem with --remainder NAME."
+REMAINDER_ADVICE = "A stem or a reverb seems to be missing; add it, or make the rest a stem with --remainder NAME."
 
 log = logging.getLogger(__name__)
 

@@ -9,8 +9,8 @@ import numpy as np
 
 from isscodec.codec.fit.contents import FAINT, Contents, contents_of
 from isscodec.codec.fit.drift import best_line, find_matches
-from isscodec.codec.fit.excerpts import Excerpts
-from isscodec.codec.fit.mixdown import Bus
+from isscodec.codec.fit.excerpts import Excerpts, total_of
+from isscodec.codec.fit.mixdown import Bus, Mixdown
 from isscodec.codec.fit.sources import StemSum
 from isscodec.codec.fit.sums import SUM_DB, Sum, find_sums
 from isscodec.dsp.audio import Signal
@@ -44,8 +44,8 @@ class Survey:
 
     def possible_mixes(self, named: Collection[int]) -> Iterator[int]:
         """The few tracks that are worth trying as the master, the likeliest first. `named` ones sound like it."""
-        sums = {index: found for index, found in self.sums.items() if len(found.parts) > 1}
-        plain = [index for index in self.sounding if index not in self.sums]
+        sums = {index: found for index, found in self.sums.items() if found.is_proven and len(found.parts) > 1}
+        plain = self._others(None)
         wide = [index for index in sums if 2 * len(sums[index].parts) >= len(plain) or index in named]
         yield from sorted(wide, key=lambda index: -len(sums[index].parts))[:MOST_CANDIDATES]
         # A master that starts at another time, or whose stems lag, is no sum until it has been aligned.
@@ -79,13 +79,18 @@ class Survey:
         is_even = not (contents.lags or lacking) and all(low < found.fader < high for found in held)
         return contents.explained_db > (IN_PART_DB if is_even else SUM_DB)
 
-    def _others(self, track: int) -> list[int]:
-        return [index for index in self.sounding if index != track and index not in self.sums]
+    def _others(self, track: int | None) -> list[int]:
+        sums = {index for index, found in self.sums.items() if found.is_proven}
+        return [index for index in self.sounding if index != track and index not in sums]
 
     def _holds_others(self, track: int) -> bool:
-        if not (others := [self._excerpts.tracks[index] for index in self._others(track)]):
+        """Whether most other tracks are in it as they lie. Nearly every true stem fails the first, quick test."""
+        target = self._excerpts.tracks[track]
+        others = {index: self._excerpts.tracks[index] for index in self._others(track)}
+        if len(others) < 2 or Bus(self._excerpts, target, total_of(others.values())).explained_db < IN_PART_DB:
             return False
-        return Bus(self._excerpts, self._excerpts.tracks[track], np.sum(others, axis=0)).explained_db > IN_PART_DB
+        mixdown = Mixdown(self._excerpts, target, others)
+        return 2 * sum(mixdown.presence(index).is_clear for index in others) > len(others)
 
     def _matches_others(self, track: int) -> bool:
         total = StemSum([self._tracks[index] for index in self._others(track)])
