@@ -70,7 +70,8 @@ class BlockCoder:
 
     def code(self, number: int, noise_db: float) -> CodedBlock:
         analysis = self._held.get(number) or self._analyse(number)
-        return self._writer.write(analysis, self._plan.noise(noise_db, number), self._plan.references[number])
+        writer = replace(self._writer, tuning=self._writer.tuning.at_noise(noise_db))
+        return writer.write(analysis, self._plan.noise(noise_db, number), self._plan.references[number])
 
     def _analyse(self, number: int) -> Analysis:
         return analyse(self._stems, Block(self._shape, number), self._writer.tuning)
@@ -119,32 +120,32 @@ class Encoder:
         present = (self._survey.powers > 0).sum(axis=1)
         least = LEAST_BYTES * int(present[present > 1].sum())
         while (coarser := tuning_for(COARSER * tuning.kbps, self._goal)) != tuning:
-            if size >= least and (control := self._probed(self._adapted(tuning, size), size)).likely_fits:
+            if size >= least and (control := self._probed(*self._adapted(tuning, size), size)).likely_fits:
                 with suppress(Overspent):
                     control.finish()
                     return tuning
             self._take_survey(tuning := coarser)
         # The coarsest is coded even where it is unlikely to fit, so that the least size is known exactly.
         try:
-            self._probed(tuning, size).finish()
+            self._probed(tuning, tuning.noise_db, size).finish()
         except Overspent as excess:
             least = max(least, excess.size)
         if size < least:
             raise Overspent(least)
         return tuning
 
-    def _adapted(self, tuning: Tuning, size: int) -> Tuning:
-        """A song that is easy to code reaches a lower noise level than usual, and its frames are chosen for that."""
+    def _adapted(self, tuning: Tuning, size: int) -> tuple[Tuning, float]:
+        """Also the noise level that the survey foresees. If that is lower than usual, frames are chosen for it."""
         forecast = self._coder(tuning).forecast
         found = fit_size(lambda noise_db: (forecast(noise_db).sum(), None), tuning.noise_db, 0.98 * size, size)
         framing_db = tuning.framing_db + min(found.noise_db - tuning.noise_db, 0)
-        return replace(tuning, noise_db=found.noise_db, framing_db=framing_db)
+        return replace(tuning, framing_db=framing_db), found.noise_db
 
-    def _probed(self, tuning: Tuning, size: int) -> RateControl[CodedBlock]:
+    def _probed(self, tuning: Tuning, noise_db: float, size: int) -> RateControl[CodedBlock]:
         coder = self._coder(tuning)
         control = RateControl(size, coder.forecast, coder.code, self._keep)
-        coder.hold(probes := probe_numbers(coder.forecast(tuning.noise_db)))
-        control.probe(probes, tuning.noise_db)
+        coder.hold(probes := probe_numbers(coder.forecast(noise_db)))
+        control.probe(probes, noise_db)
         coder.hold([])
         return control
 

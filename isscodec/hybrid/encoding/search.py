@@ -9,10 +9,7 @@ from typing import Generic, TypeVar
 
 Result = TypeVar("Result")
 
-LOWEST_NOISE_DB, HIGHEST_NOISE_DB = (
-    -130.0,
-    24.0,
-)  # from the rounding of 32-bit floats, to almost no residual
+LOWEST_NOISE_DB, HIGHEST_NOISE_DB = -160.0, 24.0  # from under the rounding of 32-bit floats, to almost no residual
 USUAL_SLOPE = 0.04  # the share of the size that one more dB of noise saves
 SLOPES = (0.005, 0.2)
 LONGEST_STRIDE_DB = 30

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, cached_property
 from importlib.resources import files
 
@@ -19,6 +19,8 @@ ONE_ERB = 13.8  # the band width that gives one band to an ERB at USUAL_DEPTH
 USUAL_DEPTH = 3
 BINS_BY_DEPTH = 2**-0.3  # in a frame of half the length, a band has this share of the bins
 CORRECTION_ERB = 27.6  # an ERB, in 256ths of its frequency
+DB_PER_HALVING = 8  # of noise, for the envelopes' weights
+MOST_EMPHASIS = 2  # the most by which those weights rise in an easy song
 FAST_REGION = 3  # from 5.5 kHz up the correction's frames are half as long, as hearing is quicker there
 
 
@@ -45,6 +47,12 @@ class Tuning:
     correction_step_db: float
     correction_erbs: float
     correction_depth: float
+
+    def at_noise(self, noise_db: float) -> Tuning:
+        """In a song that needs more noise than usual, bits are dearer, and the envelopes get fewer too."""
+        factor = min(2 ** ((self.noise_db - noise_db) / DB_PER_HALVING), MOST_EMPHASIS)
+        weights = {name: factor * getattr(self, name) for name in ("envelope_weight", "correction_weight")}
+        return replace(self, **weights)
 
     @cached_property
     def settings(self) -> Settings:
