@@ -7,7 +7,6 @@ from __future__ import annotations
 
 import io
 import json
-import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -19,7 +18,7 @@ from excerpts import Excerpt
 
 import isscodec
 from isscodec.codec.fit import fit_stems
-from isscodec.container import schema, writer
+from isscodec.container import writer
 from isscodec.container.header import Header
 from isscodec.container.reader import Reader
 from isscodec.demo.song import synthesise
@@ -36,7 +35,6 @@ SAMPLERATE = 8_000
 SECONDS = 4.3  # three blocks
 FULL_SCALE = 1 << 15
 MOST_ROWS = 64  # of expected samples for each vector
-VERSION_AT = 4
 
 
 @dataclass(frozen=True)
@@ -115,9 +113,7 @@ def unusual_settings(short: Vector) -> Iterator[Vector]:
 
 def broken(plain: Vector) -> Iterator[Vector]:
     header, payloads = unpacked(plain.side)
-    settings, crc_at = Settings.from_bytes(header.settings), len(writer.header_bytes(header)) - schema.CRC_BYTES
-    fields = plain.side[:VERSION_AT] + bytes([255]) + plain.side[VERSION_AT + 1 : crc_at]
-    newer = fields + zlib.crc32(fields).to_bytes(schema.CRC_BYTES) + plain.side[crc_at + schema.CRC_BYTES :]
+    settings, newer = Settings.from_bytes(header.settings), packed(replace(header, version=255), payloads)
     yield Vector(f"broken/{NAME}-newer-version", "version 255", plain.mix, newer, "upgrade")
     for name, about, wrong, refusal in [
         ("short-settings", "only the settings of version 1", header.settings[:14], "settings"),

@@ -132,6 +132,13 @@ coding_options = together(
         "for each stem while it sounds; in the parametric one, whatever its settings take]",
     ),
     click.option(
+        "--total-rate",
+        "total_kbps",
+        type=float,
+        metavar="KBPS",
+        help="For .opus, .m4a or .mp3: the most that the whole file may take. It is divided between audio and stems.",
+    ),
+    click.option(
         "--quality",
         type=float,
         metavar="0..10",

@@ -31,6 +31,12 @@ def kbps_of(size: int, seconds: float) -> float:
     return size / BYTES_PER_KILOBIT / seconds
 
 
+def split_total(total_kbps: float, stems: int) -> tuple[float, float]:
+    """The kbps for a lossy mix and for the side information. docs/results.md has the measurements."""
+    audio_kbps = total_kbps / 2
+    return audio_kbps, total_kbps - audio_kbps
+
+
 @dataclass(frozen=True)
 class RatePlan:
     """Starts a profile's encoder within a rate. `header` is complete but for the profile's own choices."""
