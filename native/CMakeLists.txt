@@ -20,6 +20,7 @@ set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 if(NOT MSVC)
     add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wstrict-prototypes -Wmissing-prototypes -Wvla
                         $<$<BOOL:${ISS_STRICT}>:-Werror>)
+    add_compile_options(-ffp-contract=fast)
     set(libm m)
 endif()
 

@@ -17,7 +17,7 @@ from pathlib import Path
 from types import SimpleNamespace
 
 ROOT = Path(__file__).resolve().parents[1]
-FLAGS = ("-std=c11", "-O3", "-fPIC", "-fvisibility=hidden", "-DISS_BUILDING_SHARED")
+FLAGS = ("-std=c11", "-O3", "-ffp-contract=fast", "-fPIC", "-fvisibility=hidden", "-DISS_BUILDING_SHARED")
 
 native = SimpleNamespace(**runpy.run_path(str(ROOT / "isscodec" / "codec" / "native_library.py")))
 

@@ -2,16 +2,17 @@
 
 #define DIVIDE_BIT(crc) ((crc) >> 1 ^ (0xEDB88320u & (0u - ((crc)&1))))
 #define DIVIDE_NIBBLE(crc) DIVIDE_BIT(DIVIDE_BIT(DIVIDE_BIT(DIVIDE_BIT(crc))))
-#define FOUR_FROM(n) DIVIDE_NIBBLE(n), DIVIDE_NIBBLE(n + 1), DIVIDE_NIBBLE(n + 2), DIVIDE_NIBBLE(n + 3)
+#define DIVIDE_BYTE(crc) (DIVIDE_NIBBLE(crc) >> 4 ^ DIVIDE_NIBBLE(DIVIDE_NIBBLE(crc) & 15))
+#define FOUR(divide, n) divide(n), divide(n + 1), divide(n + 2), divide(n + 3)
+#define SIXTEEN(divide) {FOUR(divide, 0u), FOUR(divide, 4u), FOUR(divide, 8u), FOUR(divide, 12u)}
 
-/* Half a byte at a time, which is quick enough for a few kilobytes a second. */
+/* The division is linear, so each half of a byte has a small table of its own. */
 uint32_t iss_crc32(uint32_t crc, const uint8_t *bytes, size_t size) {
-    static const uint32_t REMAINDERS[16] = {FOUR_FROM(0u), FOUR_FROM(4u), FOUR_FROM(8u), FOUR_FROM(12u)};
+    static const uint32_t LOW[16] = SIXTEEN(DIVIDE_BYTE), HIGH[16] = SIXTEEN(DIVIDE_NIBBLE);
     crc = ~crc;
     for (size_t i = 0; i < size; i++) {
         crc ^= bytes[i];
-        crc = crc >> 4 ^ REMAINDERS[crc & 15];
-        crc = crc >> 4 ^ REMAINDERS[crc & 15];
+        crc = crc >> 8 ^ LOW[crc & 15] ^ HIGH[crc >> 4 & 15];
     }
     return ~crc;
 }

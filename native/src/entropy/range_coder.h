@@ -45,12 +45,11 @@ ALWAYS_INLINE int read_symbol(RangeDecoder *coder, const uint32_t *cumulative, i
     return symbol;
 }
 
-/* The same without branches, for weights that do not favour the first symbols. */
+/* The same by bisection, for weights that do not favour the first symbols. `count` is a power of two. */
 ALWAYS_INLINE int read_spread_symbol(RangeDecoder *coder, const uint32_t *cumulative, int count) {
     uint64_t unit = coder->range / cumulative[count];
-    uint32_t target = (uint32_t)(coder->value / unit);
     int symbol = 0;
-    for (int s = 1; s < count; s++) symbol += cumulative[s] <= target;
+    for (int half = count / 2; half; half /= 2) symbol += half * (unit * cumulative[symbol + half] <= coder->value);
     range_narrow(coder, unit * cumulative[symbol], symbol == count - 1 ? coder->range : unit * cumulative[symbol + 1]);
     return symbol;
 }
