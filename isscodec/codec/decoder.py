@@ -11,7 +11,7 @@ import numpy as np
 from isscodec.codec.block_cache import BlockCache
 from isscodec.codec.damage import Damage, Stretch
 from isscodec.codec.locate import CopyStems, stems_of_copy
-from isscodec.codec.profiles import load_profile, options_of
+from isscodec.codec.profiles import options_of, profile_decoder
 from isscodec.container.profile import BlockDecoder, StatesPowers, TilePowers
 from isscodec.container.reader import Reader
 from isscodec.dsp.audio import Samples, Signal, Stems
@@ -28,7 +28,7 @@ log = logging.getLogger(__name__)
 def block_decoder(reader: Reader, filter: str | None = None) -> BlockDecoder:
     """The decoder of the profile that the header names."""
     header = reader.header
-    start = load_profile(header.profile).decoder
+    start = profile_decoder(header.profile)
     options: dict[str, object] = {} if filter is None else {"filter": filter}
     if options and "filter" not in options_of(start):
         log.info("%s is in the %s profile, which has no filter to choose.", reader.label, header.profile)

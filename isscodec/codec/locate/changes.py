@@ -75,7 +75,8 @@ def changed_cells(inspection: Inspection, first: int, end: int) -> Iterator[tupl
 def _level_cause(gain_db: Values, tolerance_db: float) -> Cause:
     """A fade moves one way, and a fader goes there and back. A limiter moves up and down all the time."""
     moves = np.maximum(np.abs(np.diff(gain_db)) - tolerance_db, 0).sum()
-    return "fade" if np.ptp(gain_db) >= max(STEADY * moves, FADE_DB) else "dynamics"
+    far_off = np.median(np.abs(gain_db)) > 2 * FADE_DB
+    return "fade" if far_off or np.ptp(gain_db) >= max(STEADY * moves, FADE_DB) else "dynamics"
 
 
 def _runs(mask: Mask, gap: int) -> list[tuple[int, int]]:

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from isscodec.codec.locate.trace import Values
-from isscodec.codec.locate.witness import Slopes, Witness, cell_count, cell_frames, sign_error
+from isscodec.codec.locate.witness import SIDE_AMONG_MID, Slopes, Witness, cell_count, cell_frames, sign_error
 from isscodec.dsp.audio import Samples, Signal
 
 WRONG, DOUBTFUL = 0.3, 0.12  # sign errors; a doubtful cell is wrong if a neighbour or its level is off too
@@ -25,6 +25,8 @@ SURVEY_ERROR = 0.06  # the mean sign error of a span that is plainly the master'
 EXCHANGED_SCORE = -4.0  # standard deviations of chance; the side signs of a survey give -7.8 if all are inverted
 WIDE = 0.25  # a side with this share of the mid's power keeps its signs in any fair copy
 REBALANCED_ERROR = 0.2
+ONE_SIDED = 0.999  # the correlation of mid and side in a copy with one silent channel, which no codec makes
+ONE_SIDED_ERROR = 0.01
 
 Mask = NDArray[np.bool_]
 
@@ -73,21 +75,23 @@ class WitnessComparison:
         return Readings(error, np.where(judged, gain_db, quiet_gain_db))
 
     def survey(self, cells: range) -> Survey:
-        matches, votes, width = True, [np.empty(0)], []
+        matches, parts = True, [np.empty((3, 0))]
         for span in spread_spans(cells, SURVEY_SPANS, SURVEY_CELLS):
             slopes = Slopes.of(self._mix, span.start, span.stop)
-            used = self._witness.telling[span] & (slopes.power > 0)
-            if used.any():
-                errors = sign_error(self._witness.mid_signs[span][used], slopes.mid[used], slopes.power[used])
+            if (used := self._witness.telling[span] & (slopes.power > 0)).any():
+                errors = sign_error(self._witness.mid_signs[span], slopes.mid, slopes.power)[used]
                 matches &= bool(errors.mean() < SURVEY_ERROR)
-                side = slopes.side[used] / np.sqrt(slopes.power[used, None])
-                votes.append((self._witness.side_signs[span][used] * side).ravel())
-                width.append(np.mean(side**2))
-        if not (pooled := np.concatenate(votes)).any():
+                scaled = (
+                    np.stack([slopes.mid[used, SIDE_AMONG_MID], slopes.side[used]]) / slopes.power[used, None] ** 0.5
+                )
+                parts.append(np.vstack([scaled.reshape(2, -1), self._witness.side_signs[span][used].ravel()]))
+        mid, side, signs = np.hstack(parts)
+        if not side.any():
             return Survey(matches)
-        exchanged = pooled.sum() < EXCHANGED_SCORE * np.sqrt(pooled @ pooled)
-        error = (1 - abs(pooled.sum()) / np.abs(pooled).sum()) / 2
-        return Survey(matches, bool(exchanged), bool(np.mean(width) > WIDE and error > REBALANCED_ERROR))
+        error = (1 - abs(signs @ side) / np.abs(side).sum()) / 2
+        one_sided = abs(mid @ side) > ONE_SIDED * np.linalg.norm(mid) * np.linalg.norm(side)
+        rebalanced = np.mean(side**2) > WIDE and error > (ONE_SIDED_ERROR if one_sided else REBALANCED_ERROR)
+        return Survey(matches, bool(signs @ side < EXCHANGED_SCORE * np.linalg.norm(side)), bool(rebalanced))
 
 
 def spread_spans(cells: range, count: int, length: int) -> list[slice]:

@@ -125,7 +125,7 @@ def _by_witness(
 def _look_up(copy: Signal, shape: Shape, witness: Witness) -> tuple[list[Find], list[int]]:
     """What is found of evenly spread passages, and the centres of those that sound and are not found."""
     length = (PASSAGE_CELLS + 1) * cell_frames(shape.samplerate)
-    count = min(max(copy.frames // length, FEWEST_PASSAGES), MOST_PASSAGES)
+    count = min(max(2 * copy.frames // length, FEWEST_PASSAGES), MOST_PASSAGES)
     count = max(count, min(PASSAGES_PER_MASTER * copy.frames // shape.frames, copy.frames // length))
     finds, missed = [], []
     for start in np.unique(np.linspace(0, max(copy.frames - length, 0), count).astype(int)).tolist():

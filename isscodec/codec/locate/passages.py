@@ -13,6 +13,7 @@ from isscodec.dsp.audio import Signal
 
 PASSAGE_CELLS = 16
 FEWEST_CELLS = 8  # that must tell something: 160 signs, against millions of offsets
+SPARE_CELLS = 4  # the worst do not count, so that a passage may hold a censored word or the edge of a cut
 FOUND_ERROR = 0.1  # the mean sign error under which a passage is the master's
 RIVAL = 0.7  # an offset with this share of the most votes is refined too, as it may be a repeat
 MOST_RIVALS = 16
@@ -93,6 +94,7 @@ class Passage:
         whole, fraction = np.divmod(frames[:, None, None] + self._points()[used], 1)
         before, after = (self._slopes.take(whole.astype(np.intp) + step, mode="clip") for step in (0, 1))
         slopes = polarity * (before + fraction * (after - before))
-        errors = sign_error(self._witness.mid_signs[cells[used]], slopes).mean(axis=1)
+        by_cell = np.sort(sign_error(self._witness.mid_signs[cells[used]], slopes))
+        errors = by_cell[:, : max(by_cell.shape[1] - SPARE_CELLS, FEWEST_CELLS)].mean(axis=1)
         offset = self._start + frames[errors <= errors.min() + 1e-9].mean() - first * self._cell
         return float(errors.min()), float(offset), polarity, first

@@ -22,7 +22,7 @@ PHASE_RATE = 8000  # Hz, at most. The slope then peaks near 700 Hz, which lossy 
 BOXES = 512  # in a cell
 # The points are unevenly spaced, so that no pitch or tempo meets the same phase at all of them.
 MID_POINTS = np.array([25 * index + 7 * index**2 % 23 for index in range(20)])
-SIDE_POINTS = MID_POINTS[2::5]
+SIDE_AMONG_MID = slice(2, None, 5)
 LEAST_MAGNITUDE = 8.0  # times a cell's root mean square: half of what Gaussian noise sums to at the points
 SIDE_WEIGHT = 1 / 16  # in a cell's power: enough for a master in anti-phase, and little missed in a mono copy
 
@@ -63,7 +63,7 @@ class Slopes:
         means = box_means(signal.read(first * length + offset, end * length + offset), box)
         mid, side = np.diff(means.reshape(2, end - first, BOXES))
         power = (np.vecdot(mid, mid) + SIDE_WEIGHT * np.vecdot(side, side)) / (BOXES - 1)
-        return cls(mid[:, MID_POINTS], side[:, SIDE_POINTS], power)
+        return cls(mid[:, MID_POINTS], side[:, MID_POINTS[SIDE_AMONG_MID]], power)
 
 
 def box_means(samples: Samples, box: int) -> Values:
