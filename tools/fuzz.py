@@ -24,6 +24,7 @@ import sys
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -33,10 +34,10 @@ from construct import ConstructError
 
 import isscodec
 from isscodec.codec.locate import stems_of_copy
-from isscodec.codec.profiles import load_profile
+from isscodec.codec.profiles import load_profile, options_of
 from isscodec.container import schema
-from isscodec.container.header import PROFILES
-from isscodec.container.profile import Shape
+from isscodec.container.header import PROFILES, Header
+from isscodec.container.profile import BlockDecoder, Shape
 from isscodec.container.reader import Reader
 from isscodec.dsp.audio import ArraySignal, ArrayStems, Samples, Signal
 
@@ -61,7 +62,14 @@ def fuzz_container(data: bytes) -> None:
             reader.flaw()
             for number in {0, shape.blocks // 2, shape.blocks - 1}:
                 reader.payload(number, search=True)
-            PACKAGES[reader.header.profile].decoder(shape, reader.header.settings).describe()
+            python_decoder(reader.header).describe()
+
+
+def python_decoder(header: Header) -> BlockDecoder:
+    start = PACKAGES[header.profile].decoder
+    return start(
+        header.shape, header.settings, **({"version": header.version} if "version" in options_of(start) else {})
+    )
 
 
 def with_right_header_crc(data: bytes) -> bytes:
@@ -105,13 +113,10 @@ def profile_target(profile: str) -> Target:
     def fuzz(data: bytes) -> None:
         if len(data) < 3:
             return
-        shape, settings, payload = (
-            readers[data[0] % len(readers)].header.shape,
-            data[3:][: data[2]],
-            data[3 + data[2] :],
-        )
+        header, settings, payload = readers[data[0] % len(readers)].header, data[3:][: data[2]], data[3 + data[2] :]
+        shape = header.shape
         with suppress(isscodec.SideInfoError):
-            decoder = PACKAGES[profile].decoder(shape, settings)
+            decoder = python_decoder(replace(header, settings=settings))
             mix = noise(shape.block_frames + 2 * decoder.margin, shape.channels)
             stems = decoder.decode(data[1] % shape.blocks, payload, mix)
             assert stems.shape == (shape.stems, *mix.shape)

@@ -1,4 +1,4 @@
-"""The first part of a payload: which stems sound, how the block is framed, and each stem's directions and noise."""
+"""The first part of a payload: which stems sound, how the block is framed, and each stem's pan angles and noise."""
 
 from __future__ import annotations
 
@@ -27,7 +27,7 @@ class BlockHeader:
     gates: Gates
     depths: Depths
     pan_angles: NDArray[np.int64]  # (stems, zones): of each stem's principal component
-    noise: NDArray[np.int64]  # (stems, regions): the logarithm of the error power to aim for
+    noise: NDArray[np.int64]  # (stems, regions): the noise level, from which the allowed distortion follows
 
     @property
     def sounding(self) -> NDArray[np.intp]:

@@ -1,6 +1,6 @@
 """Envelopes: the level of each component in each tile, and the model that codes it.
 
-Stem j has two components: 2j along its direction in the stereo plane, and 2j + 1 across it. A level is coded as
+Stem j has two components: 2j along its pan angle, and 2j + 1 across it. A level is coded as
 its change from the tile before. The probabilities of that change come from a small integer network, which sees
 sixteen features of the levels already known.
 """
@@ -36,7 +36,7 @@ class Envelopes(NamedTuple):
     cells: Records  # (tiles + 1, components); the last row stands in for NO_TILE
     noise: NDArray[np.int64]
     level_step: int
-    stride: int  # 2 in a mono song, where nothing lies across a stem's direction
+    stride: int  # 2 in a mono song, where nothing lies across a stem's pan angle
     features: NDArray[np.int32]
     hidden: NDArray[np.int32]
     scores: NDArray[np.int32]  # of each symbol: its probability's logarithm, plus a constant
@@ -104,7 +104,7 @@ def gather_features(envelopes: Envelopes, tiles: Records, index: int, component:
     past, lower = cells[tile.before, component], cells[tile.below, component]
     reference, across = past.level, component & 1
     two_below = NO_TILE if tile.below == NO_TILE else tiles[tile.below].below
-    guide = cells[index, component - 1] if across else lower  # the best witness of what has just happened
+    guide = cells[index, component - 1] if across else lower  # the nearest level of this frame
     loudest = 0
     for cell in cells[tile.before]:
         loudest = max(loudest, cell.level)

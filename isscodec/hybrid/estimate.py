@@ -14,7 +14,7 @@ from isscodec.hybrid.logarithms import DOUBLING, HALF_TURN, SINE, power_of, unit
 from isscodec.hybrid.settings import Settings
 from isscodec.hybrid.tiling import Records
 
-QuantisationIndices = NDArray[np.int32]  # (ranks - FREE, coefficients): the quantised residuals, in steps
+QuantisationIndices = NDArray[np.int32]  # (ranks - FREE, coefficients): the quantised residuals, in step sizes
 
 STEP_OVER_NOISE = 2 * DOUBLING  # the trellis leaves an error of about a quarter of the step's square
 SIGN_OFFSET_BITS = 13

@@ -27,14 +27,14 @@ LEAST_EXPECTED = -3 * DOUBLING
 SPLIT_FROM = 7 * DOUBLING  # from this expected power up, an index's low bits are sent as they are
 MOST_LOW_BITS = 20
 
-# Evidence is an index's magnitude, scaled so that a large expected one counts about ONE, and a small one less.
+# Contexts use normalised magnitudes: one as large as expected counts about ONE, or less where most are zero.
 ONE = 64
 LARGEST_NORMALISED = 6 * ONE
 _MEAN = 0.2 * 2 ** (np.arange(LEAST_EXPECTED, SPLIT_FROM) / (2 * DOUBLING))  # by expected power, without a dead zone
 _MEAN = _MEAN**2 / (_MEAN + 0.15)
 _NORMALISING_SCALE = np.round(ONE / (_MEAN + 0.5)).astype(np.int32)
 _EXPECTED_NORMALISED = np.round(ONE * _MEAN / (_MEAN + 0.5)).astype(np.int32)
-PAST_PRIOR, NEAR_PRIOR = 3 * ONE, ONE // 2  # added to both sides of a ratio, so that little evidence says little
+PAST_PRIOR, NEAR_PRIOR = 3 * ONE, ONE // 2  # added to both sides of a ratio, so that small sums give a ratio near 1
 
 ENTRY = np.dtype([
     (name, np.int32) for name in (
@@ -49,7 +49,7 @@ ENTRY = np.dtype([
 
 class Runs(NamedTuple):
     entries: Records  # of the current run
-    observed: NDArray[np.int32]  # (components, 1 + bins + 1): fading sums of evidence, in the current frame's bins
+    observed: NDArray[np.int32]  # (components, 1 + bins + 1): leaky sums of normalised magnitudes
     expected: NDArray[np.int32]  # the same, had every magnitude been as expected
 
 
@@ -81,7 +81,7 @@ def read_residual(
 
 @no_alloc
 def start_frame(runs: Runs, frames: Records, number: int) -> None:
-    """Carry the evidence over to this frame's bins. A region starts with none."""
+    """Carry the sums over to this frame's bins. A region starts with none."""
     bins, earlier = frames[number].bins, frames[number - 1].bins
     for sums in (runs.observed, runs.expected):
         for row in sums:
@@ -94,7 +94,7 @@ def start_frame(runs: Runs, frames: Records, number: int) -> None:
 
 @inline
 def _resample(sums: NDArray[np.int32], old: int, new: int) -> None:
-    """By halves. Each step also fades the evidence, which says less about a frame of another length."""
+    """By halves. Each step also reduces the sums, which say less about a frame of another length."""
     while old > new:
         old //= 2
         for bin in range(old):
@@ -152,7 +152,7 @@ def _ratio_context(observed: int, expected: int) -> int:
 
 @inline
 def context_of(entry: Records, observed: int, expected: int) -> int:
-    """For the first quantiser, given the evidence just below."""
+    """For the first quantiser, given the sums over the bins just below."""
     return entry.context + _ratio_context(observed + NEAR_PRIOR, expected + NEAR_PRIOR)
 
 
@@ -162,7 +162,7 @@ def normalised_magnitude(entry: Records, magnitude: int) -> int:
 
 
 @inline
-def fade_near(total: int, normalised: int) -> int:
+def leak_near(total: int, normalised: int) -> int:
     return (5 * total >> 3) + normalised
 
 
@@ -197,7 +197,7 @@ def code_run(
             tally[context, symbol] += 1
 
         normalised, at = normalised_magnitude(entry, magnitude), (np.uint32(entry.component), np.uint32(bin + 1))
-        observed, expected = fade_near(observed, normalised), fade_near(expected, entry.expected)
+        observed, expected = leak_near(observed, normalised), leak_near(expected, entry.expected)
         runs.observed[at] = (3 * runs.observed[at] >> 2) + normalised
         runs.expected[at] = (3 * runs.expected[at] >> 2) + entry.expected
         state = NEXT_STATE[np.uint32(state), np.uint32(magnitude & 1)]

@@ -1,4 +1,4 @@
-"""Digital silence. A transform smears a stem into its rests, so each stem has a gate in time that keeps them empty."""
+"""Digital silence. A transform spreads noise into a stem's rests, so each stem has a gate that keeps them empty."""
 
 from __future__ import annotations
 

@@ -19,7 +19,7 @@ Records = Any  # a structured array, or one element of it; kernels read its fiel
 
 ERB_OFFSET = 85  # lines: an auditory filter's width is proportional to its frequency plus 229 Hz
 NO_TILE = -1
-FIRST_ZONE_BITS = 5  # zones are octaves from 32 lines up, and a stem has a direction in each
+FIRST_ZONE_BITS = 5  # zones are octaves from 32 lines up, and a stem has a pan angle in each
 
 FRAME = np.dtype([(name, np.int32) for name in ("first_tile", "end_tile", "start", "bins", "region")])
 TILE = np.dtype([

@@ -1,6 +1,6 @@
 """From samples to coefficients and back, in three orthonormal steps.
 
-1. Fold at the block's joints, which leaves the block's own samples standing alone.
+1. Fold at the block's boundaries, which leaves the block's own samples standing alone.
 2. Split them into one critically sampled signal for each region.
 3. Cut each of those into frames of its own lengths, with an MDCT.
 

@@ -1,4 +1,4 @@
-"""Leaving room for the noise of a lossy copy of the mix.
+"""A margin for the noise of a lossy copy of the mix.
 
 Two stems that are nearly parallel can be told apart by the mix's faint side channel alone, at no cost in bits. But
 that amplifies whatever an MP3 encoder does to the side channel. So in such tiles the encoder overstates the power

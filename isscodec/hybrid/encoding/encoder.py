@@ -71,7 +71,7 @@ class BlockCoder:
     def code(self, number: int, noise_db: float) -> CodedBlock:
         analysis = self._held.get(number) or self._analyse(number)
         writer = replace(self._writer, tuning=self._writer.tuning.at_noise(noise_db))
-        return writer.write(analysis, self._plan.noise(noise_db, number), self._plan.references[number])
+        return writer.write(analysis, self._plan.noise(noise_db, number), self._plan.loudness[number])
 
     def _analyse(self, number: int) -> Analysis:
         return analyse(self._stems, Block(self._shape, number), self._writer.tuning)

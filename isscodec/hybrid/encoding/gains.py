@@ -41,7 +41,7 @@ def correct(
     block: Block,
     true: Samples,
     decoded: Samples,
-    references: Powers,
+    loudness: Powers,
     noise: Powers,
     tuning: Tuning,
     model: Distributions,
@@ -49,7 +49,7 @@ def correct(
     """Choose the correction and apply it to `decoded`. Both are in its frames; the powers are each stem's."""
     settings = tuning.settings
     correction, step = Correction(block, settings, {}), settings.correction_step
-    floors = 10 ** (tuning.correction_floor_db / 10) * references
+    floors = 10 ** (tuning.correction_floor_db / 10) * loudness
     waveform_weights = WAVEFORM_WEIGHT / (noise * 2 ** (settings.ceiling / DOUBLING))
     limits = 2 ** (step / (2 * DOUBLING)), min(round(DB * MOST_BOOST_DB / step), MOST_STEPS)
     for region in range(len(block.regions)):
@@ -98,12 +98,9 @@ def _cheapest_gain(targets: GainTargets, frame: int, band: int, bits: Samples) -
     best, least, steps, gain = 0, untouched + bits[0], 0, 1.0
     while steps != last and heading * error > 0:
         steps, gain = steps + heading, gain * factor
-        cost = np.float64(bits[symbol_of_steps(steps)])
-        if cost > least:
-            break
         error = math.log(true / (gain * gain * decoded + floor))
         squared_error = (gain * gain - 1) * decoded - 2 * (gain - 1) * cross
-        cost += weight * error * error + targets.waveform_weight * squared_error
+        cost = bits[symbol_of_steps(steps)] + weight * error * error + targets.waveform_weight * squared_error
         if cost < least:
             best, least = symbol_of_steps(steps), cost
     return best, untouched - least

@@ -17,6 +17,7 @@ PASSAGE_FOLLOWING = 0.9  # of all stems together in one block, against the song
 MOMENT_FOLLOWING = 0.1  # of what remains: one stem in one block
 FREE_FOLLOWING = 0.25  # the noise may fall by this factor, whatever that costs
 AFFORDABLE_SHARES = 1.3  # of the rate for one stem; the loudest stem is free, which leaves the others more
+LEAST_LOUDNESS = 1e-3  # of the song's power, or the envelopes of dither in a pause would be coded with care
 BLOCK_SHARE = 1 / 16  # a stem is taken to be at least this loud over the song, relative to any one block
 
 
@@ -37,7 +38,8 @@ class NoisePlan:
         totals = powers.sum(axis=1, keepdims=True)
         song_total = seconds @ totals / max(seconds @ sounding.any(axis=1), seconds.min())
         song_powers = np.maximum(np.where(sounding.any(axis=0), while_sounding, FAINTEST), BLOCK_SHARE * powers)
-        self.references = reference_powers(song_powers, powers, totals / song_total)
+        self._references = reference_powers(song_powers, powers, totals / song_total)
+        self.loudness = np.maximum(self._references, LEAST_LOUDNESS * song_total)  # what envelopes are judged against
         self._unfollowed = song_powers.mean(axis=1, keepdims=True)
         self._affordable = np.where(sounding, survey.noise_for(1000 * AFFORDABLE_SHARES * kbps_per_stem), np.inf)
 
@@ -45,4 +47,4 @@ class NoisePlan:
         """`noise_db` is relative to the stems' mean power."""
         ratio = 10 ** (noise_db / 10)
         limit = np.minimum(self._affordable[blocks], FREE_FOLLOWING * ratio * self._unfollowed[blocks])
-        return np.maximum(ratio * self.references[blocks], limit)
+        return np.maximum(ratio * self._references[blocks], limit)

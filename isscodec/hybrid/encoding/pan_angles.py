@@ -1,4 +1,4 @@
-"""Choosing each stem's direction in the stereo plane, zone by zone."""
+"""Choosing each stem's pan angle, which is the principal axis of its two channels, zone by zone."""
 
 from __future__ import annotations
 
@@ -78,7 +78,7 @@ def _choose(
     noise: NDArray[np.float64],
     pan_angles: NDArray[np.int64],
 ) -> None:
-    """Keep the zone below's direction, unless another saves more bits than it takes to name."""
+    """Keep the zone below's angle, unless another saves more bits than it takes to name."""
     for stem in range(len(covariances)):
         chosen = CENTRE
         for zone in range(len(bounds) - 1):
@@ -102,7 +102,7 @@ def _lies_across(first: int, second: int) -> bool:
 
 @no_alloc
 def _principal_angle(covariances: NDArray[np.float64], bins: NDArray[np.int32], noise: float) -> int:
-    """The main axis of the tiles' sum, each weighed by what a wrong direction would cost it."""
+    """The main axis of the tiles' sum, each weighed by what a wrong angle would cost it."""
     pan_angle = CENTRE
     for refinement in range(1 + REFINEMENTS):
         difference = cross = 0.0

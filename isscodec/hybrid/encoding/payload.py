@@ -28,6 +28,7 @@ from isscodec.hybrid.logarithms import DOUBLING, HIGHEST, UNITY
 from isscodec.hybrid.tables import Tables
 from isscodec.hybrid.transform import Framing
 
+NEGLIGIBLE = 1e-3  # of the loudness: an error that is not worth giving a block up for
 FINEST_NOISE = 2.0**-46  # of the loudest tile's power; under this, an index could pass the largest that there is
 
 
@@ -44,8 +45,8 @@ class PayloadWriter:
     tables: Tables
     tally: NDArray[np.int64] | None = None  # where training counts the residual's symbols
 
-    def write(self, analysis: Analysis, noise: Powers, references: Powers) -> CodedBlock:
-        """`noise` and `references` are as `NoisePlan` gives them for this block.
+    def write(self, analysis: Analysis, noise: Powers, loudness: Powers) -> CodedBlock:
+        """`noise` and `loudness` are as `NoisePlan` gives them for this block.
 
         Where equal shares of the mix would be better, the payload is empty, which stands for those.
         """
@@ -56,13 +57,13 @@ class PayloadWriter:
             return CodedBlock(finish(coder), np.zeros(block.shape.stems))
 
         sounding = np.asarray(analysis.gates.any(axis=1))
-        noise, references = np.maximum(noise[sounding], FINEST_NOISE * spectra.powers.max()), references[sounding]
+        noise, loudness = np.maximum(noise[sounding], self._finest_noise(spectra)), loudness[sounding]
         noise_levels = np.clip(np.round(DOUBLING * np.log2(noise)) + UNITY, 0, HIGHEST).astype(np.int64)
         header = BlockHeader(
             analysis.gates, spectra.depths, spectra.pan_angles, np.repeat(noise_levels[:, None], len(block.regions), 1)
         )
         code_header(coder, block, header)
-        tiling, levels = spectra.tiling, self._write_levels(coder, block, spectra, header, references)
+        tiling, levels = spectra.tiling, self._write_levels(coder, block, spectra, header, loudness)
         allocations = allocate(tiling.tiles, header, levels, settings)
         indices = write_residual(coder, spectra.coefficients, tiling, allocations, self.tables.magnitudes, self.tally)
 
@@ -71,21 +72,27 @@ class PayloadWriter:
         correction = Correction(block, settings, {})
         if (true := spectra.short_coefficients) is not None:
             self._to_short_frames(block, spectra, decoded, true)
-            correction = correct(block, true, decoded, references, noise, self.tuning, self.tables.gains)
+            correction = correct(block, true, decoded, loudness, noise, self.tuning, self.tables.gains)
         correction.code(coder, len(decoded), self.tables.gains)
 
         parameters = Parameters(header, tiling, levels, allocations, indices, correction)
         errors = error_energies(block, spectra, decoded, parameters, settings)
-        if (shared := sharing_errors(spectra.coefficients, mix, sounding)).sum() < errors.sum():
+        shared = sharing_errors(spectra.coefficients, mix, sounding)
+        if errors.sum() > shared.sum() + NEGLIGIBLE * loudness.max() * mix.size:
             return CodedBlock(b"", shared)
         return CodedBlock(finish(coder), errors, parameters)
 
+    def _finest_noise(self, spectra: Spectra) -> float:
+        """Noise shaping lifts the loudest tile's allowed distortion over the noise level."""
+        lift = min(10 ** (self.tuning.ceiling_db / 10), FINEST_NOISE**-self.tuning.shaping)
+        return float(FINEST_NOISE * spectra.powers.max() / lift)
+
     def _write_levels(
-        self, coder: Coder, block: Block, spectra: Spectra, header: BlockHeader, references: Powers
+        self, coder: Coder, block: Block, spectra: Spectra, header: BlockHeader, loudness: Powers
     ) -> Levels:
         tuning, tiles = self.tuning, spectra.tiling.tiles
         envelopes = blank_envelopes(tiles, header.noise, tuning.settings.level_step, block.shape.channels)
-        floors, shaping = 10 ** (tuning.floor_db / 10) * references, shaping_of(tuning.settings)
+        floors, shaping = 10 ** (tuning.floor_db / 10) * loudness, shaping_of(tuning.settings)
         targets = LevelTargets(spectra.powers, spectra.pan_angles, floors, tuning.envelope_weight, shaping)
         write_levels(coder, envelopes, tiles, self.tables.network, targets)
         return levels_of(envelopes)

@@ -1,7 +1,8 @@
 """Quantising the residual, as it is written.
 
 The loop is closed: each rank is estimated from what the decoder will have left of the mix. As the stems must sum
-to the mix, one rank's error falls on the later ones; each aims off its true value by its share of that error.
+to the mix, one rank's quantisation noise falls on the later ones. Each of those is therefore quantised towards its
+true value less its share of that noise.
 """
 
 from __future__ import annotations
@@ -24,7 +25,7 @@ from isscodec.hybrid.residual import (
     blank_runs,
     code_run,
     context_of,
-    fade_near,
+    leak_near,
     normalised_magnitude,
     start_frame,
     start_run,
@@ -33,12 +34,12 @@ from isscodec.hybrid.tables import Distributions
 from isscodec.hybrid.tiling import Records, Tiling
 from isscodec.hybrid.trellis import LARGEST_MAGNITUDE, STATES, cheapest_path, index_of, nearest_magnitude
 
-LAGRANGIAN = 0.35  # in squared steps
+LAGRANGIAN = 0.35  # the squared error that a bit is worth, in squared step sizes
 DEAD_ZONE = 0.35  # the rounding that guesses the neighbours' indices, for contexts, before the search has found them
 
 
 class _Work(NamedTuple):
-    """Room for one frame."""
+    """Scratch arrays for one frame."""
 
     last_sent: NDArray[np.int64]  # for each tile, the last rank that it sends, or -1
     powers: NDArray[np.float64]
@@ -53,18 +54,8 @@ class _Work(NamedTuple):
     path: NDArray[np.uint8]
 
 
-def write_residual(
-    coder: Coder,
-    stems: Samples,
-    tiling: Tiling,
-    allocations: Records,
-    distributions: Distributions,
-    tally: NDArray[np.int64] | None = None,
-) -> QuantisationIndices:
-    """`stems` is (stems, 2, length)."""
-    frames, ranks, indices = tiling.frames, allocations.shape[1], blank_indices(tiling, allocations)
-    bins, tiles = frames["bins"].max(), (frames["end_tile"] - frames["first_tile"]).max()
-    work = _Work(
+def blank_work(bins: int, tiles: int, ranks: int) -> _Work:
+    return _Work(
         last_sent=np.empty(tiles, np.int64),
         powers=np.empty(ranks),
         gains=np.empty((tiles, 2, 2, ranks)),
@@ -77,6 +68,20 @@ def write_residual(
         totals=np.empty(2 * STATES, np.float32),
         path=np.empty(bins, np.uint8),
     )
+
+
+def write_residual(
+    coder: Coder,
+    stems: Samples,
+    tiling: Tiling,
+    allocations: Records,
+    distributions: Distributions,
+    tally: NDArray[np.int64] | None = None,
+) -> QuantisationIndices:
+    """`stems` is (stems, 2, length)."""
+    frames, ranks, indices = tiling.frames, allocations.shape[1], blank_indices(tiling, allocations)
+    bins, tiles = frames["bins"].max(), (frames["end_tile"] - frames["first_tile"]).max()
+    work = blank_work(bins, tiles, ranks)
     _write(coder, stems, tiling, allocations, distributions, blank_runs(tiling, allocations), work, indices, tally)
     return indices
 
@@ -100,11 +105,11 @@ def _write(
             allocations[frame.first_tile : frame.end_tile],
         )
         for rank in range(_prepare(stems, frame.start, tiles, of_tiles, work)):
-            _aim(stems, frame.start, tiles, of_tiles, rank, work)
+            _find_targets(stems, frame.start, tiles, of_tiles, rank, work)
             run = runs.entries[: start_run(runs, frame, tiling.tiles, allocations, rank)]
             _search(run, distributions, work)
             code_run(coder, run, runs, distributions, indices[rank, frame.start :], tally)
-            _take_out(indices[rank, frame.start :], frame.start, tiles, of_tiles, rank, work)
+            _subtract_decoded(indices[rank, frame.start :], frame.start, tiles, of_tiles, rank, work)
 
 
 @no_alloc
@@ -134,7 +139,7 @@ def _prepare(stems: Samples, origin: int, tiles: Records, allocations: Records, 
 
 
 @no_alloc
-def _aim(stems: Samples, origin: int, tiles: Records, allocations: Records, rank: int, work: _Work) -> None:
+def _find_targets(stems: Samples, origin: int, tiles: Records, allocations: Records, rank: int, work: _Work) -> None:
     for index, tile in enumerate(tiles):
         if rank > work.last_sent[index]:
             continue
@@ -152,7 +157,7 @@ def _aim(stems: Samples, origin: int, tiles: Records, allocations: Records, rank
 
 @no_alloc
 def _search(run: Records, distributions: Distributions, work: _Work) -> None:
-    """Set each entry's index, for the least squared error plus BIT_WORTH for each bit."""
+    """Set each entry's magnitude, for the least squared error plus LAGRANGIAN for each bit."""
     costs, observed, expected = work.costs[: len(run)], 0, 0
     for number, entry in enumerate(run):
         if not entry.follows:
@@ -167,8 +172,8 @@ def _search(run: Records, distributions: Distributions, work: _Work) -> None:
                 error = size - index_of(magnitude, quantiser)
                 costs[number, 2 * quantiser + parity] = error * error + LAGRANGIAN * bits
         observed, expected = (
-            fade_near(observed, normalised_magnitude(entry, int(size / 2 + DEAD_ZONE))),
-            fade_near(expected, entry.expected),
+            leak_near(observed, normalised_magnitude(entry, int(size / 2 + DEAD_ZONE))),
+            leak_near(expected, entry.expected),
         )
     cheapest_path(costs, work.totals, work.path)
     for number, entry in enumerate(run):
@@ -182,7 +187,7 @@ def _size(work: _Work, entry: Records) -> float:
 
 
 @no_alloc
-def _take_out(
+def _subtract_decoded(
     indices: NDArray[np.int32], origin: int, tiles: Records, allocations: Records, rank: int, work: _Work
 ) -> None:
     for index, tile in enumerate(tiles):
