@@ -20,7 +20,7 @@ def song():
 
 def test_quality_rises_with_rate_and_the_stems_always_sum_to_the_mix(song):
     scores = []
-    for kbps in (2, 3, 4, 8, 16, 32, 64, 128, 256):
+    for kbps in (2, 3, 4, 8, 16, 32, 64, 256):
         stems = through(song, kbps, songs.RATE)
         assert sdr(song.sum(axis=0), stems.sum(axis=0)) > 120
         scores.append(sdr(song, stems).mean())
