@@ -46,17 +46,17 @@ extern "C" {
 
 enum {
     ISS_OK = 0,
-    ISS_EAGAIN = -1,     /* a callback's data has not arrived */
-    ISS_EREAD = -2,      /* a callback failed */
-    ISS_ENOMEM = -3,     /* out of memory */
-    ISS_EARGUMENT = -4,  /* an argument is outside what this header allows */
-    ISS_ENOSIDE = -5,    /* the bytes are not side information, and carry none */
-    ISS_EHEADER = -6,    /* the header is damaged or incomplete, so nothing can be recovered */
-    ISS_ENEWER = -7,     /* a version, profile or feature is newer than this library */
-    ISS_EINVALID = -8,   /* the header is intact, but breaks the format's rules */
-    ISS_ELAYOUT = -9,    /* cut short, extended, or without a usable index; ISS_CONCEAL recovers the rest */
-    ISS_EDAMAGED = -10,  /* a block is lost; ISS_CONCEAL recovers the rest */
-    ISS_EWRONGMIX = -11  /* the audio is not the mix that the side information was made for */
+    ISS_EAGAIN = -1,    /* a callback's data has not arrived */
+    ISS_EREAD = -2,     /* a callback failed */
+    ISS_ENOMEM = -3,    /* out of memory */
+    ISS_EARGUMENT = -4, /* an argument is outside what this header allows */
+    ISS_ENOSIDE = -5,   /* the bytes are not side information, and carry none */
+    ISS_EHEADER = -6,   /* the header is damaged or incomplete, so nothing can be recovered */
+    ISS_ENEWER = -7,    /* a version, profile or feature is newer than this library */
+    ISS_EINVALID = -8,  /* the header is intact, but breaks the format's rules */
+    ISS_ELAYOUT = -9,   /* cut short, extended, or without a usable index; ISS_CONCEAL recovers the rest */
+    ISS_EDAMAGED = -10, /* a block is lost; ISS_CONCEAL recovers the rest */
+    ISS_EWRONGMIX = -11 /* the audio is not the mix that the side information was made for */
 };
 
 /* One English sentence for any code. The string is static. */
@@ -89,7 +89,7 @@ typedef struct iss_format {
     int32_t stems;        /* 1 to ISS_MOST_STEMS */
     int32_t block_frames; /* block n starts at frame n * block_frames */
     int32_t version;
-    int32_t profile;      /* ISS_PARAMETRIC or ISS_HYBRID */
+    int32_t profile; /* ISS_PARAMETRIC or ISS_HYBRID */
     const uint8_t *settings;
     size_t settings_size;
 } iss_format;

@@ -43,8 +43,10 @@ static TilePowers powers_of(const Levels *levels, const Frame *frame, const Tile
         right += power * (1 - cosine * cosine);
     }
     double start = frame->slot * longest / SLOTS, stop = start + longest / (1 << frame->depth);
-    double low = levels->geometry.edges[frame->region] + (tile->bin << frame->depth), high = low + (tile->width << frame->depth);
-    return (TilePowers){(float)start, (float)stop, (float)(low / longest), (float)(high / longest), (float)left, (float)right};
+    double low = levels->geometry.edges[frame->region] + (tile->bin << frame->depth),
+           high = low + (tile->width << frame->depth);
+    return (TilePowers){(float)start, (float)stop, (float)(low / longest), (float)(high / longest),
+                        (float)left,  (float)right};
 }
 
 static int list_powers(Pool *pool, const iss_format *format, int64_t number, RangeDecoder coder, TilePowers *rows) {
@@ -72,7 +74,8 @@ static int list_powers(Pool *pool, const iss_format *format, int64_t number, Ran
 }
 
 /* `rows` has room for block_frames. Returns their number, or ISS_ENOSIDE if the block has no levels. */
-ISS_API int iss_mix_powers(const iss_format *format, int64_t number, const uint8_t *payload, size_t size, TilePowers *rows);
+ISS_API int iss_mix_powers(const iss_format *format, int64_t number, const uint8_t *payload, size_t size,
+                           TilePowers *rows);
 
 int iss_mix_powers(const iss_format *format, int64_t number, const uint8_t *payload, size_t size, TilePowers *rows) {
     Pool pool = {0};

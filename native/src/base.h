@@ -32,7 +32,9 @@ static inline int max_int(int a, int b) { return a > b ? a : b; }
 static inline int clamp_int(int x, int least, int most) { return min_int(max_int(x, least), most); }
 static inline int64_t min_int64(int64_t a, int64_t b) { return a < b ? a : b; }
 static inline int64_t max_int64(int64_t a, int64_t b) { return a > b ? a : b; }
-static inline int64_t clamp_int64(int64_t x, int64_t least, int64_t most) { return min_int64(max_int64(x, least), most); }
+static inline int64_t clamp_int64(int64_t x, int64_t least, int64_t most) {
+    return min_int64(max_int64(x, least), most);
+}
 
 /* For a dividend that is not negative. */
 static inline int64_t divide_up(int64_t dividend, int64_t divisor) { return (dividend + divisor - 1) / divisor; }

@@ -26,7 +26,8 @@ static int read_file(void *file, int64_t offset, void *buffer, size_t count) {
 bool open_bytes(const char *path, iss_bytes *bytes) {
     FILE *file = fopen(path, "rb");
     *bytes = (iss_bytes){read_file, file, 0};
-    if (file && (getc(file) != EOF || !ferror(file)) && !seek_file(file, 0, SEEK_END) && (bytes->size = file_position(file)) >= 0)
+    if (file && (getc(file) != EOF || !ferror(file)) && !seek_file(file, 0, SEEK_END) &&
+        (bytes->size = file_position(file)) >= 0)
         return true;
     int cause = errno;
     close_bytes(bytes);

@@ -58,7 +58,8 @@ static bool parse_arguments(char **arguments, Request *request) {
 
 static bool refuse(const char *path, int code) {
     bool concealable = code == ISS_ELAYOUT || code == ISS_EDAMAGED;
-    return fail("%s: %s%s", path, iss_error_message(code), concealable ? " Or use --conceal to decode what is left." : "");
+    return fail("%s: %s%s", path, iss_error_message(code),
+                concealable ? " Or use --conceal to decode what is left." : "");
 }
 
 static int open_side(Job *job, const char *path, unsigned flags) {
@@ -105,8 +106,8 @@ static void follow(Notice *notice, int flags, int64_t frame, int samplerate) {
     if (flags & notice->flag || notice->start < 0) return;
     int from = (int)(10 * notice->start / samplerate), to = (int)((10 * frame + samplerate - 1) / samplerate);
     if (++notice->told <= MOST_WARNINGS)
-        fprintf(stderr, "Warning: from %d:%04.1f to %d:%04.1f%s, %s.\n", from / 600, from % 600 / 10.0, to / 600, to % 600 / 10.0,
-                notice->told == MOST_WARNINGS ? ", and perhaps later" : "", notice->meaning);
+        fprintf(stderr, "Warning: from %d:%04.1f to %d:%04.1f%s, %s.\n", from / 600, from % 600 / 10.0, to / 600,
+                to % 600 / 10.0, notice->told == MOST_WARNINGS ? ", and perhaps later" : "", notice->meaning);
     notice->start = -1;
 }
 
@@ -119,14 +120,16 @@ static bool write_stems(Job *job) {
     const iss_audio *audio = &job->wav.audio;
     size_t room = FRAMES_AT_ONCE * (size_t)audio->channels;
     float *stems[ISS_MOST_STEMS];
-    if (!(job->samples = calloc((size_t)job->outputs.count * room, sizeof(float)))) return refuse(job->request.mix, ISS_ENOMEM);
+    if (!(job->samples = calloc((size_t)job->outputs.count * room, sizeof(float))))
+        return refuse(job->request.mix, ISS_ENOMEM);
     for (int stem = 0; stem < job->outputs.count; stem++) stems[stem] = job->samples + (size_t)stem * room;
     for (int64_t start = 0, count = 1; count; start += count) { /* the last turn is empty, and ends the notices */
         count = audio->frames - start < FRAMES_AT_ONCE ? audio->frames - start : FRAMES_AT_ONCE;
         int flags = iss_stems(job->song, start, (size_t)count, stems);
         if (flags < 0) return refuse(flags == ISS_EREAD ? job->request.mix : job->request.side, flags);
         if (job->wav.has_bad_samples) return fail("%s has samples that are not finite numbers.", job->request.mix);
-        for (size_t i = 0; i < sizeof notices / sizeof *notices; i++) follow(notices + i, flags, start, audio->samplerate);
+        for (size_t i = 0; i < sizeof notices / sizeof *notices; i++)
+            follow(notices + i, flags, start, audio->samplerate);
         for (int stem = 0; stem < job->outputs.count; stem++)
             if (!write_output(job->outputs.stems + stem, stems[stem], (size_t)(count * audio->channels))) return false;
     }
@@ -141,7 +144,8 @@ static bool decode(Job *job) {
     if (job->wav.is_cut_short) fprintf(stderr, "Warning: %s is cut short.\n", request->mix);
     if (!find_side(job)) return false;
     int status = iss_open(&job->song, job->side, &job->wav.audio, &(iss_options){.filter = request->filter});
-    if (status != ISS_OK) return refuse(status == ISS_EWRONGMIX || status == ISS_EREAD ? request->mix : request->side, status);
+    if (status != ISS_OK)
+        return refuse(status == ISS_EWRONGMIX || status == ISS_EREAD ? request->mix : request->side, status);
     if (iss_song_alignment(job->song)->altered)
         fprintf(stderr, "Warning: %s was altered since it was encoded, so some stems will be poor.\n", request->mix);
     const char *inputs[] = {request->mix, request->side, NULL};

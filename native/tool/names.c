@@ -13,7 +13,8 @@ static bool is_continuation(char byte) { return ((unsigned char)byte & 0xC0) == 
 static bool is_unprintable(const char *character, size_t size) {
     unsigned code = (unsigned char)character[0] & (size == 1 ? 0x7Fu : 0x7Fu >> size);
     for (size_t i = 1; i < size; i++) code = code << 6 | ((unsigned char)character[i] & 0x3F);
-    return code < 0x20 || (0x7F <= code && code < 0xA0) || (0x2028 <= code && code <= 0x202E) || (0x2066 <= code && code <= 0x2069);
+    return code < 0x20 || (0x7F <= code && code < 0xA0) || (0x2028 <= code && code <= 0x202E) ||
+           (0x2066 <= code && code <= 0x2069);
 }
 
 /* What follows `start` in `text`, whatever the case, or NULL if that starts otherwise. */
@@ -68,6 +69,7 @@ void file_names(const iss_side *side, FileName *names) {
         const char *name = iss_side_name(side, stem, &size);
         names[stem] = safe_base(name, size);
         size = strlen(names[stem].text);
-        for (int count = 2; is_taken(names, stem); count++) snprintf(names[stem].text + size, sizeof names->text - size, " (%d)", count);
+        for (int count = 2; is_taken(names, stem); count++)
+            snprintf(names[stem].text + size, sizeof names->text - size, " (%d)", count);
     }
 }

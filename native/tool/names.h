@@ -1,4 +1,5 @@
-/* A stem's name is anybody's text. Here it is made fit for a file name and a terminal, as the Python package does it. */
+/* A stem's name is anybody's text. Here it is made fit for a file name and a terminal, as the Python package does it.
+ */
 #ifndef ISSDEC_NAMES_H
 #define ISSDEC_NAMES_H
 

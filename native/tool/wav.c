@@ -27,8 +27,18 @@ static void convert(Wav *wav, const uint8_t *bytes, size_t count, float *samples
         return;
     }
     for (size_t i = 0; i < count; i++) {
-        if (size == 4) samples[i] = (union { uint32_t bits; float value; }){(uint32_t)little_endian(bytes + 4 * i, 4)}.value;
-        else samples[i] = (float)(union { uint64_t bits; double value; }){little_endian(bytes + 8 * i, 8)}.value;
+        if (size == 4)
+            samples[i] = (union {
+                             uint32_t bits;
+                             float value;
+                         }){(uint32_t)little_endian(bytes + 4 * i, 4)}
+                             .value;
+        else
+            samples[i] = (float)(union {
+                             uint64_t bits;
+                             double value;
+                         }){little_endian(bytes + 8 * i, 8)}
+                             .value;
         wav->has_bad_samples |= !isfinite(samples[i]);
     }
 }
@@ -49,11 +59,13 @@ static int read_frames(void *user, int64_t start, float *samples, size_t frames)
 /* Bytes past the end are 0. */
 static bool peek(const iss_bytes *file, int64_t offset, uint8_t *bytes, int64_t count) {
     memset(bytes, 0, (size_t)count);
-    return offset < file->size && !file->read(file->user, offset, bytes, (size_t)(count < file->size - offset ? count : file->size - offset));
+    return offset < file->size &&
+           !file->read(file->user, offset, bytes, (size_t)(count < file->size - offset ? count : file->size - offset));
 }
 
 static const char *take_format(const uint8_t *format, Wav *wav) {
-    uint64_t tag = little_endian(format, 2), channels = little_endian(format + 2, 2), rate = little_endian(format + 4, 4);
+    uint64_t tag = little_endian(format, 2), channels = little_endian(format + 2, 2),
+             rate = little_endian(format + 4, 4);
     if (tag == EXTENSIBLE) tag = little_endian(format + 24, 2);
     if (channels < 1 || channels > 2) return "is neither mono nor stereo";
     if (rate < 8000 || rate > 384000) return "has a sample rate outside 8 to 384 kHz";
@@ -97,7 +109,8 @@ static void put_chunk_header(FILE *file, const char *id, uint64_t size) {
 
 bool write_wav_header(FILE *file, const iss_audio *like) {
     enum { FORMAT_BYTES = 18, DS64_BYTES = 28, HEADER_BYTES = 4 + CHUNK_HEADER + FORMAT_BYTES + 2 * CHUNK_HEADER + 4 };
-    uint64_t frames = (uint64_t)like->frames, frame_bytes = sizeof(float) * (uint64_t)like->channels, size = frames * frame_bytes;
+    uint64_t frames = (uint64_t)like->frames, frame_bytes = sizeof(float) * (uint64_t)like->channels,
+             size = frames * frame_bytes;
     bool is_long = HEADER_BYTES + size >= UINT32_MAX;
     put_chunk_header(file, is_long ? "RF64" : "RIFF", HEADER_BYTES + size);
     fputs("WAVE", file);
@@ -123,7 +136,11 @@ bool write_wav_header(FILE *file, const iss_audio *like) {
 }
 
 bool write_samples(FILE *file, float *samples, size_t count) {
-    bool is_big_endian = !(union { uint32_t word; uint8_t first; }){1}.first;
+    bool is_big_endian = !(union {
+                              uint32_t word;
+                              uint8_t first;
+                          }){1}
+                              .first;
     for (size_t i = 0; is_big_endian && i < count; i++) {
         uint32_t swapped = (uint32_t)little_endian((const uint8_t *)(samples + i), 4);
         memcpy(samples + i, &swapped, sizeof swapped);

@@ -49,7 +49,8 @@ typedef struct {
     Stereo *mix, *spare_stems;
 } Decoder;
 
-int iss_start_decoder(Pool *pool, iss_side *side, Audio *copy, const iss_alignment *alignment, int filter, Decoder *decoder);
+int iss_start_decoder(Pool *pool, iss_side *side, Audio *copy, const iss_alignment *alignment, int filter,
+                      Decoder *decoder);
 
 /* The stems are silent outside the song. Returns what iss_stems does. */
 int iss_decode_span(Decoder *decoder, Span span, Stereo *stems);
@@ -72,7 +73,8 @@ typedef struct {
     Stereo *stems, *mix;
 } CopyStems;
 
-int iss_start_copy_stems(Pool *pool, iss_side *side, Audio *copy, const iss_alignment *alignment, int filter, CopyStems *stems);
+int iss_start_copy_stems(Pool *pool, iss_side *side, Audio *copy, const iss_alignment *alignment, int filter,
+                         CopyStems *stems);
 
 /* Take in hand a piece that holds the start of `span`. */
 int iss_take_piece(CopyStems *stems, Span span);

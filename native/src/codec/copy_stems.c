@@ -14,7 +14,8 @@ static bool loses(const CopyStems *stems) {
     return is_resampled(stems) || master->copy->host.channels != master->format.channels;
 }
 
-int iss_start_copy_stems(Pool *pool, iss_side *side, Audio *copy, const iss_alignment *alignment, int filter, CopyStems *stems) {
+int iss_start_copy_stems(Pool *pool, iss_side *side, Audio *copy, const iss_alignment *alignment, int filter,
+                         CopyStems *stems) {
     const iss_format *format = iss_side_format(side);
     TRY(iss_start_decoder(pool, side, copy, alignment, filter, &stems->decoder));
     double step = (double)format->samplerate / copy->host.samplerate;
@@ -23,7 +24,8 @@ int iss_start_copy_stems(Pool *pool, iss_side *side, Audio *copy, const iss_alig
     int64_t most_held = stems->piece_frames + 2 * SHARING_CELL;
     stems->stems = TAKE(pool, format->stems * most_held, Stereo);
     stems->mix = TAKE(pool, most_held, Stereo);
-    if (is_resampled(stems)) stems->source = TAKE(pool, format->stems * iss_resampler_room(&stems->back, most_held), Stereo);
+    if (is_resampled(stems))
+        stems->source = TAKE(pool, format->stems * iss_resampler_room(&stems->back, most_held), Stereo);
 
     /* From the start of a piece to the furthest that is read for the block that starts in it. */
     int64_t ahead = format->block_frames + 2 * stems->decoder.profile.margin + stems->back.taps;
@@ -60,8 +62,10 @@ int iss_take_piece(CopyStems *stems, Span span) {
     Span held = iss_held_for(stems, span), source = iss_resampler_source(&stems->back, held);
     int64_t length = held.stop - held.start;
     stems->valid = (Span){0, 0}; /* until this succeeds */
+    /* Whichever reaches further back comes first, so that the host reads on: the block, or audio before the master. */
+    if (source.start < 0) TRY(iss_read_audio(master->copy, held.start, length, stems->mix));
     TRY(stems->flags = iss_decode_span(&stems->decoder, source, is_resampled(stems) ? stems->source : stems->stems));
-    TRY(iss_read_audio(master->copy, held.start, length, stems->mix));
+    if (source.start >= 0) TRY(iss_read_audio(master->copy, held.start, length, stems->mix));
     if (is_resampled(stems)) iss_resample(&stems->back, held, count, stems->source, stems->stems);
     iss_convert(master, master->alignment.gain, stems->stems, count * length);
     if (stems->decoder.profile.sums_to_mix) {

@@ -7,7 +7,8 @@ static Span extent_of(const Decoder *decoder, int64_t number) {
     return (Span){number * length - margin, (number + 1) * length + margin};
 }
 
-int iss_start_decoder(Pool *pool, iss_side *side, Audio *copy, const iss_alignment *alignment, int filter, Decoder *decoder) {
+int iss_start_decoder(Pool *pool, iss_side *side, Audio *copy, const iss_alignment *alignment, int filter,
+                      Decoder *decoder) {
     const iss_format *format = iss_side_format(side);
     TRY(iss_profile_open(pool, format, filter, &decoder->profile));
     int64_t span = format->block_frames + 2 * decoder->profile.margin;
@@ -31,7 +32,8 @@ Span iss_blocks_in(const Decoder *decoder, Span span) {
     span = within_song(decoder, span);
     if (span.start >= span.stop) return (Span){0, 0};
     int64_t end = divide_up(span.stop + decoder->profile.margin, format->block_frames);
-    return (Span){max_int64(span.start - decoder->profile.tail, 0) / format->block_frames, min_int64(end, block_count(format))};
+    return (Span){max_int64(span.start - decoder->profile.tail, 0) / format->block_frames,
+                  min_int64(end, block_count(format))};
 }
 
 Span iss_copy_under(const Decoder *decoder, Span blocks) {
@@ -42,7 +44,8 @@ Span iss_copy_under(const Decoder *decoder, Span blocks) {
 }
 
 static int decode_block(Decoder *decoder, int64_t number, CachedBlock *block) {
-    Job job = {&decoder->profile, &decoder->master, number, extent_of(decoder, number), {0}, decoder->mix, decoder->spare_stems};
+    Job job = {&decoder->profile, &decoder->master,    number, extent_of(decoder, number), {0},
+               decoder->mix,      decoder->spare_stems};
     block->number = -1; /* until this succeeds */
     int status = iss_read_payload(decoder->reader, number, &job.payload);
     if (status != ISS_EDAMAGED || !decoder->reader->conceal) TRY(status);
@@ -69,7 +72,8 @@ static int flags_in(const CachedBlock *block, Span span) {
 }
 
 static void add_frames(Stereo *restrict sums, const Stereo *restrict frames, int64_t count) {
-    for (int64_t i = 0; i < count; i++) sums[i] = (Stereo){sums[i].left + frames[i].left, sums[i].right + frames[i].right};
+    for (int64_t i = 0; i < count; i++)
+        sums[i] = (Stereo){sums[i].left + frames[i].left, sums[i].right + frames[i].right};
 }
 
 int iss_decode_span(Decoder *decoder, Span span, Stereo *stems) {

@@ -41,12 +41,15 @@ static int decode(const Job *job, Stereo *stems) {
 static int decode_levelled(const Job *job, const Verdicts *verdicts, Stereo *stems) {
     int64_t length = length_of(job), start = job->span.start;
     TRY(read_mix(job));
-    if (all_equal(verdicts->gain, verdicts->count, 1) && all_equal(verdicts->trust, verdicts->count, 1)) return decode(job, stems);
-    for (int64_t i = 0; i < length; i++) job->mix[i] = scaled(job->mix[i], 1 / curve(verdicts, verdicts->gain, start + i));
+    if (all_equal(verdicts->gain, verdicts->count, 1) && all_equal(verdicts->trust, verdicts->count, 1))
+        return decode(job, stems);
+    for (int64_t i = 0; i < length; i++)
+        job->mix[i] = scaled(job->mix[i], 1 / curve(verdicts, verdicts->gain, start + i));
     TRY(decode(job, stems));
     for (int64_t i = 0; i < length; i++) {
         float weight = curve(verdicts, verdicts->trust, start + i) * curve(verdicts, verdicts->gain, start + i);
-        for (int64_t at = i; at < job->master->format.stems * length; at += length) stems[at] = scaled(stems[at], weight);
+        for (int64_t at = i; at < job->master->format.stems * length; at += length)
+            stems[at] = scaled(stems[at], weight);
     }
     return ISS_OK;
 }

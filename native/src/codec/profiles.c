@@ -51,7 +51,8 @@ int iss_decoder_block(iss_decoder *decoder, int64_t block, const uint8_t *payloa
     const BlockDecoder *profile = &decoder->profile;
     Stereo *widened = decoder->widened;
     if (block < 0 || block >= decoder->blocks) return ISS_EARGUMENT;
-    if (!widened) return profile->decode(profile->state, block, payload, payload_size, (const Stereo *)mix, (Stereo *)stems);
+    if (!widened)
+        return profile->decode(profile->state, block, payload, payload_size, (const Stereo *)mix, (Stereo *)stems);
     for (size_t i = 0; i < decoder->span; i++) widened[i] = (Stereo){mix[i], 0};
     TRY(profile->decode(profile->state, block, payload, payload_size, widened, widened + decoder->span));
     for (size_t i = 0; i < decoder->stems * decoder->span; i++) stems[i] = widened[decoder->span + i].left;

@@ -56,9 +56,9 @@ int iss_side_landmarks(const iss_side *side, double seconds[ISS_MOST_LANDMARKS])
 }
 
 int iss_check_audio(const iss_audio *audio) {
-    bool valid = audio->read && 0 <= audio->frames && audio->frames <= ISS_MOST_FRAMES &&
-                 1 <= audio->channels && audio->channels <= 2 &&
-                 LOWEST_SAMPLERATE <= audio->samplerate && audio->samplerate <= HIGHEST_SAMPLERATE;
+    bool valid = audio->read && 0 <= audio->frames && audio->frames <= ISS_MOST_FRAMES && 1 <= audio->channels &&
+                 audio->channels <= 2 && LOWEST_SAMPLERATE <= audio->samplerate &&
+                 audio->samplerate <= HIGHEST_SAMPLERATE;
     return valid ? ISS_OK : ISS_EARGUMENT;
 }
 

@@ -13,8 +13,10 @@ static int start(iss_song *song, iss_side *side, const iss_options *options) {
     iss_alignment alignment;
     if (options->alignment) alignment = *options->alignment;
     else TRY(iss_locate(side, &song->copy.host, 0, &alignment));
-    bool valid = fabs(alignment.offset) <= 2.0 * ISS_MOST_FRAMES && 1 / MOST_GAIN <= fabs(alignment.gain) && fabs(alignment.gain) <= MOST_GAIN;
-    return valid ? iss_start_copy_stems(&song->pool, side, &song->copy, &alignment, options->filter, &song->stems) : ISS_EARGUMENT;
+    bool valid = fabs(alignment.offset) <= 2.0 * ISS_MOST_FRAMES && 1 / MOST_GAIN <= fabs(alignment.gain) &&
+                 fabs(alignment.gain) <= MOST_GAIN;
+    return valid ? iss_start_copy_stems(&song->pool, side, &song->copy, &alignment, options->filter, &song->stems)
+                 : ISS_EARGUMENT;
 }
 
 int iss_open(iss_song **result, iss_side *side, const iss_audio *audio, const iss_options *options) {
@@ -72,13 +74,15 @@ int iss_stems(iss_song *song, int64_t start, size_t count, float *const *stems) 
             const Stereo *frames = part.stems + stem * part.apart;
             float *samples = stems[stem] + (rest.start - start) * channels;
             if (channels == 2) memcpy(samples, frames, (size_t)part.count * sizeof *frames);
-            else for (int64_t i = 0; i < part.count; i++) samples[i] = frames[i].left;
+            else
+                for (int64_t i = 0; i < part.count; i++) samples[i] = frames[i].left;
         }
     }
     return flags;
 }
 
-static void add_scaled(float *restrict samples, const Stereo *restrict frames, int64_t count, int channels, Stereo gain) {
+static void add_scaled(float *restrict samples, const Stereo *restrict frames, int64_t count, int channels,
+                       Stereo gain) {
     if (channels == 1)
         for (int64_t i = 0; i < count; i++) samples[i] += gain.left * frames[i].left;
     else

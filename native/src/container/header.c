@@ -12,9 +12,8 @@ static bool is_known(int version, int profile) {
 int iss_check_format(const iss_format *format) {
     if (!is_known(format->version, format->profile)) return ISS_ENEWER;
     int64_t rate = format->samplerate, block = format->block_frames;
-    bool valid = LOWEST_SAMPLERATE <= rate && rate <= HIGHEST_SAMPLERATE &&
-                 1 <= format->channels && format->channels <= 2 &&
-                 1 <= format->stems && format->stems <= ISS_MOST_STEMS &&
+    bool valid = LOWEST_SAMPLERATE <= rate && rate <= HIGHEST_SAMPLERATE && 1 <= format->channels &&
+                 format->channels <= 2 && 1 <= format->stems && format->stems <= ISS_MOST_STEMS &&
                  1 <= format->frames && format->frames <= MOST_SECONDS * rate &&
                  rate <= MOST_BLOCKS_PER_SECOND * block && block <= LONGEST_BLOCK_SECONDS * rate;
     return valid ? ISS_OK : ISS_EINVALID;

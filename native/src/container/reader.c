@@ -58,7 +58,8 @@ static int tag_of(const Part *chunk) { return chunk->opening[CHUNK_PREFIX - 1]; 
 static int read_body(const Reader *reader, const Part *part, uint8_t *body) {
     TRY(read_bytes(reader, part->body, body, part->length + CRC_BYTES));
     uint32_t crc = iss_crc32(0, part->opening, (size_t)(part->body - part->start));
-    return iss_crc32(crc, body, (size_t)part->length) == big_endian(body + part->length, CRC_BYTES) ? ISS_OK : ISS_EDAMAGED;
+    return iss_crc32(crc, body, (size_t)part->length) == big_endian(body + part->length, CRC_BYTES) ? ISS_OK
+                                                                                                    : ISS_EDAMAGED;
 }
 
 static int load_body(Pool *pool, const Reader *reader, const Part *part, Bytes *body) {
@@ -179,7 +180,8 @@ static int search(Reader *reader) {
         TRY(read_bytes(reader, start, window, end - start));
         while (offset + CHUNK_PREFIX <= end && allowance >= 0) {
             int64_t here = offset++;
-            if (!memcmp(window + (here - start), BLOCK_MARK, CHUNK_PREFIX)) TRY(try_mark(reader, here, &offset, &allowance));
+            if (!memcmp(window + (here - start), BLOCK_MARK, CHUNK_PREFIX))
+                TRY(try_mark(reader, here, &offset, &allowance));
         }
     }
     reader->searched = true;

@@ -4,7 +4,8 @@
 #define DIVIDE_NIBBLE(crc) DIVIDE_BIT(DIVIDE_BIT(DIVIDE_BIT(DIVIDE_BIT(crc))))
 #define DIVIDE_BYTE(crc) (DIVIDE_NIBBLE(crc) >> 4 ^ DIVIDE_NIBBLE(DIVIDE_NIBBLE(crc) & 15))
 #define FOUR(divide, n) divide(n), divide(n + 1), divide(n + 2), divide(n + 3)
-#define SIXTEEN(divide) {FOUR(divide, 0u), FOUR(divide, 4u), FOUR(divide, 8u), FOUR(divide, 12u)}
+#define SIXTEEN(divide)                                                                                                \
+    { FOUR(divide, 0u), FOUR(divide, 4u), FOUR(divide, 8u), FOUR(divide, 12u) }
 
 /* The division is linear, so each half of a byte has a small table of its own. */
 uint32_t iss_crc32(uint32_t crc, const uint8_t *bytes, size_t size) {

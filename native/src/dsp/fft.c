@@ -179,7 +179,8 @@ static void plan_passes(Pool *pool, Fft *fft) {
         Twiddle *twiddles = TAKE(pool, groups * (radix - 1) + 1, Twiddle);
         for (int k = 1; twiddles && k < radix; k++)
             fill_twiddles(twiddles + k - 1, radix - 1, groups, 0, 2 * PI * k / length, 1);
-        fft->passes[fft->pass_count++] = (Pass){radix, groups, twiddles, iss_twiddles(pool, radix, 0, 2 * PI / radix, 1)};
+        fft->passes[fft->pass_count++] =
+            (Pass){radix, groups, twiddles, iss_twiddles(pool, radix, 0, 2 * PI / radix, 1)};
         length = groups;
     }
 }

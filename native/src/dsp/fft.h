@@ -33,7 +33,8 @@ typedef struct {
 
 ALWAYS_INLINE Rotation rotation_by(const Twiddle *twiddle) {
     Lanes both = load(twiddle); /* and the next one, which is ignored */
-    return (Rotation){SHUFFLE(both, both, 0, 0, 0, 0), multiply(SHUFFLE(both, both, 1, 1, 1, 1), lanes_of(-1, -1, 1, 1))};
+    return (Rotation){SHUFFLE(both, both, 0, 0, 0, 0),
+                      multiply(SHUFFLE(both, both, 1, 1, 1, 1), lanes_of(-1, -1, 1, 1))};
 }
 
 ALWAYS_INLINE Lanes rotate(Lanes z, Rotation by) {

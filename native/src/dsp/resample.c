@@ -24,11 +24,14 @@ Resampler iss_resampler(Pool *pool, double origin, double step) {
     return (Resampler){origin, step, taps, phases, kernels, TAKE(pool, taps / 2, Lanes)};
 }
 
-static double position(const Resampler *resampler, int64_t frame) { return resampler->origin + (double)frame * resampler->step; }
+static double position(const Resampler *resampler, int64_t frame) {
+    return resampler->origin + (double)frame * resampler->step;
+}
 
 /* One frame is spare at each end, since two roundings of one position may differ where products are fused. */
 Span iss_resampler_source(const Resampler *resampler, Span span) {
-    int64_t first = (int64_t)floor(position(resampler, span.start)), last = (int64_t)floor(position(resampler, span.stop - 1));
+    int64_t first = (int64_t)floor(position(resampler, span.start)),
+            last = (int64_t)floor(position(resampler, span.stop - 1));
     if (!resampler->taps) return (Span){first, last + 1};
     return (Span){first - resampler->taps / 2, last + resampler->taps / 2 + 2};
 }

@@ -9,7 +9,8 @@ static double level_of(const Stereo *cell) {
     return sqrt(fmin((double)power.left + power.right, 1e38));
 }
 
-/* An edge weighs a stem by the geometric mean of its power on both sides, so a stem that is silent in a cell stays so. */
+/* An edge weighs a stem by the geometric mean of its power on both sides, so a stem that is silent in a cell stays so.
+ */
 static void edge_shares(const double *own, const double *neighbour, int count, float *shares) {
     double across = 0, within = 0;
     for (int stem = 0; stem < count; stem++) {
@@ -22,7 +23,8 @@ static void edge_shares(const double *own, const double *neighbour, int count, f
                                             : 1.0 / count);
 }
 
-static void share_cell(Stereo *stems, int count, ptrdiff_t apart, const Stereo *mix, const float *first, const float *last) {
+static void share_cell(Stereo *stems, int count, ptrdiff_t apart, const Stereo *mix, const float *first,
+                       const float *last) {
     for (int i = 0; i < SHARING_CELL; i += 2) {
         float near = ((float)i + 0.5f) / SHARING_CELL, far = near + 1.0f / SHARING_CELL;
         Lanes way = lanes_of(near, near, far, far), remainder = load(mix + i);
@@ -38,7 +40,8 @@ void iss_share_remainder(Stereo *stems, int count, int frames, const Stereo *mix
     double levels[3][ISS_MOST_STEMS]; /* of the latest cells, before they were changed */
     float first[ISS_MOST_STEMS], last[ISS_MOST_STEMS];
     for (int cell = 0; cell < frames / SHARING_CELL; cell++) {
-        for (int stem = 0; stem < count; stem++) levels[cell % 3][stem] = level_of(stems + stem * frames + cell * SHARING_CELL);
+        for (int stem = 0; stem < count; stem++)
+            levels[cell % 3][stem] = level_of(stems + stem * frames + cell * SHARING_CELL);
         if (cell < 2) continue;
         edge_shares(levels[(cell - 1) % 3], levels[(cell - 2) % 3], count, first);
         edge_shares(levels[(cell - 1) % 3], levels[cell % 3], count, last);

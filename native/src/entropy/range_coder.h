@@ -1,4 +1,5 @@
-/* The range decoder of spec/hybrid.md, section 3. Any bytes decode. It is inline so that its state stays in registers. */
+/* The range decoder of spec/hybrid.md, section 3. Any bytes decode. It is inline so that its state stays in registers.
+ */
 #ifndef ISS_ENTROPY_RANGE_CODER_H
 #define ISS_ENTROPY_RANGE_CODER_H
 

@@ -27,9 +27,9 @@ typedef struct {
 
     /* The region in hand. */
     int stems;
-    int8_t *steps;    /* (stems, stride), each as (frames, bands + 1) after a frame of zeros, and with a 0 after each */
+    int8_t *steps; /* (stems, stride), each as (frames, bands + 1) after a frame of zeros, and with a 0 after each */
     ptrdiff_t stride;
-    int *activities;  /* for each band, with a 0 on each side */
+    int *activities;                               /* for each band, with a 0 on each side */
     bool changed[SLOTS * MOST_LONGEST_FRAMES + 1]; /* for each frame, whether any step is not 0 */
 } Correction;
 
@@ -40,7 +40,8 @@ static int8_t *steps_of(const Correction *correction, const Grid *grid, int stem
 static void read_stem(Correction *correction, RangeDecoder *shared, const Grid *grid, int stem, int frames) {
     RangeDecoder coder = *shared;
     const GainDistributions *distributions = correction->distributions;
-    int bands = grid->bands, *activities = correction->activities + 1; /* this frame's up to the band, then the last's */
+    int bands = grid->bands,
+        *activities = correction->activities + 1; /* this frame's up to the band, then the last's */
     memset(activities, 0, (size_t)(bands + 1) * sizeof *activities);
     for (int frame = 0; frame < frames; frame++) {
         int8_t *steps = steps_of(correction, grid, stem, frame);
@@ -50,7 +51,8 @@ static void read_stem(Correction *correction, RangeDecoder *shared, const Grid *
             int around = (activity + 2 * activities[band] + activities[band + 1]) >> 2;
             int row = 5 * min_int(bit_length(around >> 2), ACTIVITY_CLASSES - 1) + 2 + clamp_int(step, -2, 2);
             int column = 3 * (2 + clamp_int(before[band], -2, 2)) + 1 + clamp_int(before[band + 1], -1, 1);
-            int symbol = read_symbol(&coder, distributions->cumulative[distributions->of_context[row][column]], GAIN_SYMBOLS);
+            int symbol =
+                read_symbol(&coder, distributions->cumulative[distributions->of_context[row][column]], GAIN_SYMBOLS);
             int size = (symbol + 1) / 2;
             steps[band] = (int8_t)(step = symbol % 2 ? size : -size);
             activities[band] = activity = (5 * around >> 3) + 24 * min_int(size, 4);
@@ -91,7 +93,8 @@ static double energy_of(const Stereo *spectrum, int low, int high) {
     double energy = (double)sum.left + sum.right;
     if (energy <= FLT_MAX) return energy;
     energy = 0; /* only a hostile payload is this loud */
-    for (const Stereo *z = spectrum + low; z < spectrum + high; z++) energy += (double)z->left * z->left + (double)z->right * z->right;
+    for (const Stereo *z = spectrum + low; z < spectrum + high; z++)
+        energy += (double)z->left * z->left + (double)z->right * z->right;
     return energy;
 }
 
@@ -109,7 +112,8 @@ static void scale_band(Stereo *const *spectra, int stems, int low, int high, con
         Lanes mask = within(bin, low, high), loss = splat(0);
         for (int stem = 0; stem < stems; stem++) loss = multiply_add(load(spectra[stem] + bin), cuts[stem], loss);
         for (int stem = 0; stem < stems; stem++) {
-            Lanes pair = load(spectra[stem] + bin), change = subtract(multiply(loss, shares[stem]), multiply(pair, cuts[stem]));
+            Lanes pair = load(spectra[stem] + bin),
+                  change = subtract(multiply(loss, shares[stem]), multiply(pair, cuts[stem]));
             store(spectra[stem] + bin, multiply_add(change, mask, pair));
         }
     }

@@ -123,8 +123,9 @@ int iss_hybrid_open(Pool *pool, const iss_format *format, BlockDecoder *decoder)
     hybrid->transform = iss_transform_open(pool, geometry);
     hybrid->residual = iss_residual_open(pool, geometry, &settings.tables->residual);
     hybrid->estimator = iss_estimator_open(pool, geometry, &hybrid->settings, &hybrid->logs);
-    hybrid->envelope_tool = settings.version == 1 ? iss_gain_control_open(pool)
-                                                  : iss_correction_open(pool, geometry, &hybrid->settings, hybrid->transform);
+    hybrid->envelope_tool = settings.version == 1
+                                ? iss_gain_control_open(pool)
+                                : iss_correction_open(pool, geometry, &hybrid->settings, hybrid->transform);
     hybrid->cells = TAKE(pool, hybrid->tiling.most_tiles * components, Cell);
     hybrid->coded.allocations = TAKE(pool, hybrid->tiling.most_bands * components, Allocation);
     hybrid->coded.index_stride = geometry->widest + LANES;

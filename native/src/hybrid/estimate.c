@@ -79,7 +79,8 @@ static void set_filters(Estimator *estimator, const CodedFrame *coded, int t, ui
         int fill = noise + min_int(ranks[k].expected + settings->fill_gain, settings->fill_limit);
         filter->step = splat(amplitude_of(estimator->logs, noise + STEP_OVER_NOISE));
         filter->fill = splat(amplitude_of(estimator->logs, fill) * (float)(ranks[k].power > 0));
-        filter->indices = ranks[k].sent ? coded->indices + k * coded->index_stride + coded->tiles[t].bin : estimator->zeros;
+        filter->indices =
+            ranks[k].sent ? coded->indices + k * coded->index_stride + coded->tiles[t].bin : estimator->zeros;
         filter->signs = estimator->signs + (scramble(seed + (uint32_t)k) >> (32 - SIGN_OFFSET_BITS));
     }
 }

@@ -100,7 +100,7 @@ enum { GRANULES = 32 /* in a longest frame */, MOST_GRANULES = GRANULES * (MOST_
 
 typedef struct {
     int granules;
-    uint64_t open[MOST_GRANULES]; /* a bit for each stem */
+    uint64_t open[MOST_GRANULES];          /* a bit for each stem */
     int sounding, stem_of[ISS_MOST_STEMS]; /* how many stems sound, and their numbers in the header */
 } Gates;
 
@@ -231,7 +231,8 @@ void iss_synthesise_frames(Transform *transform, const Tiling *tiling, Stereo *o
 
 /* Region by region. Each of `stems` is a block's own samples, split into regions. */
 typedef struct {
-    bool (*read)(void *state, RangeDecoder *coder, const Block *block, int stems, int region); /* false if it has no effect */
+    bool (*read)(void *state, RangeDecoder *coder, const Block *block, int stems,
+                 int region); /* false if it has no effect */
     void (*apply)(void *state, const Block *block, int region, Stereo *const *stems, int unwanted);
     void *state;
 } EnvelopeTool;

@@ -1,4 +1,5 @@
-/* The small network that turns features into a symbol's probabilities. Its vector form gives the plain form's integers. */
+/* The small network that turns features into a symbol's probabilities. Its vector form gives the plain form's integers.
+ */
 #include "hybrid/hybrid.h"
 
 enum { SCORE_SHIFT = 10, LOWEST_SCORE = 240 /* under the best, in sixteenths of a doubling */ };
@@ -6,12 +7,13 @@ enum { SCORE_SHIFT = 10, LOWEST_SCORE = 240 /* under the best, in sixteenths of 
 /* ceil(2^(15 - (i + 1/2) / 16)). Rounding up twice is rounding up once, so shifts give the rest from these. */
 #define DOUBLING_DOWN(n)                                                                                               \
     UP(32066, n), UP(30707, n), UP(29405, n), UP(28158, n), UP(26965, n), UP(25821, n), UP(24727, n), UP(23678, n),    \
-    UP(22674, n), UP(21713, n), UP(20793, n), UP(19911, n), UP(19067, n), UP(18259, n), UP(17485, n), UP(16743, n)
+        UP(22674, n), UP(21713, n), UP(20793, n), UP(19911, n), UP(19067, n), UP(18259, n), UP(17485, n), UP(16743, n)
 #define UP(weight, n) (((weight - 1) >> n) + 1)
 
 static const uint16_t WEIGHTS[LOWEST_SCORE + 1] = {
-    DOUBLING_DOWN(0),  DOUBLING_DOWN(1),  DOUBLING_DOWN(2),  DOUBLING_DOWN(3),  DOUBLING_DOWN(4), DOUBLING_DOWN(5),
-    DOUBLING_DOWN(6),  DOUBLING_DOWN(7),  DOUBLING_DOWN(8),  DOUBLING_DOWN(9),  DOUBLING_DOWN(10), DOUBLING_DOWN(11),
+    DOUBLING_DOWN(0),  DOUBLING_DOWN(1),  DOUBLING_DOWN(2),  DOUBLING_DOWN(3),
+    DOUBLING_DOWN(4),  DOUBLING_DOWN(5),  DOUBLING_DOWN(6),  DOUBLING_DOWN(7),
+    DOUBLING_DOWN(8),  DOUBLING_DOWN(9),  DOUBLING_DOWN(10), DOUBLING_DOWN(11),
     DOUBLING_DOWN(12), DOUBLING_DOWN(13), DOUBLING_DOWN(14), 1,
 };
 
@@ -22,7 +24,9 @@ typedef int16_t ShortLanes __attribute__((vector_size(16), may_alias));
 /* Each lane is the sum of two neighbouring products. */
 #if defined(__SSE2__)
 #include <emmintrin.h>
-ALWAYS_INLINE IntLanes dot_pairs(ShortLanes a, ShortLanes b) { return (IntLanes)_mm_madd_epi16((__m128i)a, (__m128i)b); }
+ALWAYS_INLINE IntLanes dot_pairs(ShortLanes a, ShortLanes b) {
+    return (IntLanes)_mm_madd_epi16((__m128i)a, (__m128i)b);
+}
 #elif defined(__ARM_NEON)
 #include <arm_neon.h>
 ALWAYS_INLINE IntLanes dot_pairs(ShortLanes a, ShortLanes b) {
@@ -33,7 +37,9 @@ ALWAYS_INLINE IntLanes dot_pairs(ShortLanes a, ShortLanes b) {
 }
 #else
 #include <wasm_simd128.h>
-ALWAYS_INLINE IntLanes dot_pairs(ShortLanes a, ShortLanes b) { return (IntLanes)wasm_i32x4_dot_i16x8((v128_t)a, (v128_t)b); }
+ALWAYS_INLINE IntLanes dot_pairs(ShortLanes a, ShortLanes b) {
+    return (IntLanes)wasm_i32x4_dot_i16x8((v128_t)a, (v128_t)b);
+}
 #endif
 
 enum { HIDDEN_VECTORS = HIDDEN / 8, SCORE_VECTORS = NETWORK_SYMBOLS / LANES };
@@ -41,7 +47,8 @@ enum { HIDDEN_VECTORS = HIDDEN / 8, SCORE_VECTORS = NETWORK_SYMBOLS / LANES };
 ALWAYS_INLINE void score(const Network *network, const uint8_t *features, int32_t *scores) {
     ShortLanes hidden[HIDDEN_VECTORS] = {{0}};
     for (int i = 0; i < FEATURES; i++)
-        for (int v = 0; v < HIDDEN_VECTORS; v++) hidden[v] += ((const ShortLanes *)network->embeddings[i][features[i]])[v];
+        for (int v = 0; v < HIDDEN_VECTORS; v++)
+            hidden[v] += ((const ShortLanes *)network->embeddings[i][features[i]])[v];
     IntLanes sums[SCORE_VECTORS];
     memcpy(sums, network->biases, sizeof sums);
     for (int v = 0; v < HIDDEN_VECTORS; v++) {
@@ -64,7 +71,8 @@ static void score(const Network *network, const uint8_t *features, int32_t *scor
         for (int unit = 0; unit < HIDDEN; unit++) hidden[unit] += network->embeddings[i][features[i]][unit];
     for (int s = 0; s < NETWORK_SYMBOLS; s++) {
         int32_t sum = network->biases[s];
-        for (int unit = 0; unit < HIDDEN; unit++) sum += max_int(hidden[unit], 0) * network->weights[unit / 2][s][unit % 2];
+        for (int unit = 0; unit < HIDDEN; unit++)
+            sum += max_int(hidden[unit], 0) * network->weights[unit / 2][s][unit % 2];
         scores[s] = sum >> SCORE_SHIFT;
     }
 }

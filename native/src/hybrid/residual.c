@@ -120,7 +120,8 @@ ALWAYS_INLINE void read_tile(Run *run, const Residual *residual, const Tile *til
     int size = clamp_int(allocation->expected - 32 * low_bits, LEAST_SIZE, MOST_SIZE) - LEAST_SIZE;
     int row = WIDTHS * ((size >> 4) + 2 * (low_bits > 0)) + (tile->width > 5) + (tile->width > 15);
     int64_t scale = residual->scales[size];
-    Evidence usual = evidence_of(0, residual->usual[size]), *restrict history = history_of(residual, allocation->component);
+    Evidence usual = evidence_of(0, residual->usual[size]), *restrict history =
+                                                                history_of(residual, allocation->component);
     const Distributions *distributions = residual->distributions;
     for (int bin = tile->bin, stop = bin + tile->width; bin < stop; bin++) {
         int odd = run->state & 1, column = residual->earlier[bin] + ratio(residual, run->near, NEAR_PRIOR);

@@ -77,12 +77,17 @@ void iss_merge_regions(Transform *transform, const Block *block, Stereo *own) {
     int regions = block->geometry->regions;
     for (int region = 0; region < regions; region++)
         iss_dct(split->regions + region, own + region_start(block, region), transform->spare);
-    for (int region = 1; region < regions; region++) iss_unfold(split->edges + region, own + region_start(block, region));
+    for (int region = 1; region < regions; region++)
+        iss_unfold(split->edges + region, own + region_start(block, region));
     iss_dct(&split->whole, own, transform->spare);
 }
 
-const Dct *iss_frame_dct(const Transform *transform, int region, int depth) { return &transform->frames[region][depth]; }
-const Slope *iss_frame_slope(const Transform *transform, int region, int depth) { return &transform->halves[region][depth]; }
+const Dct *iss_frame_dct(const Transform *transform, int region, int depth) {
+    return &transform->frames[region][depth];
+}
+const Slope *iss_frame_slope(const Transform *transform, int region, int depth) {
+    return &transform->halves[region][depth];
+}
 Stereo *iss_transform_spare(Transform *transform) { return transform->spare; }
 
 /* The overlap of a frame with the one before it. */

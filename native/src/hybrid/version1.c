@@ -1,5 +1,5 @@
-/* Version 1 has gain control where version 2 has the envelope correction: a stem is turned down for a moment in one region,
- * and what it loses goes to the stems that are loud there. */
+/* Version 1 has gain control where version 2 has the envelope correction: a stem is turned down for a moment in one
+ * region, and what it loses goes to the stems that are loud there. */
 #include <math.h>
 
 #include "hybrid/hybrid.h"
@@ -8,7 +8,7 @@ enum { MOST_STEPS = 4, KNOTS = 16 /* in a longest frame */, MOST_KNOTS = KNOTS *
 
 typedef struct {
     int stems;
-    uint32_t counts[MOST_STEPS][2][2][2];     /* they last through the block */
+    uint32_t counts[MOST_STEPS][2][2][2];      /* they last through the block */
     uint8_t steps[ISS_MOST_STEMS][MOST_KNOTS]; /* in the latest region */
 } Attenuations;
 
@@ -30,7 +30,8 @@ static bool read_region(void *state, RangeDecoder *coder, const Block *block, in
         bool coded = read_flag(coder);
         for (int knot = 0; knot < knot_count(block); knot++) {
             int earlier = knot ? steps[knot - 1] : 0, lower = region ? steps[knot] : 0, step = 0;
-            while (coded && step < MOST_STEPS && read_adaptive(coder, attenuations->counts[step][earlier > step][lower > step]))
+            while (coded && step < MOST_STEPS &&
+                   read_adaptive(coder, attenuations->counts[step][earlier > step][lower > step]))
                 step++;
             steps[knot] = (uint8_t)step;
             any |= step > 0;
@@ -116,4 +117,6 @@ static void apply(void *state, const Block *block, int number, Stereo *const *st
     }
 }
 
-EnvelopeTool iss_gain_control_open(Pool *pool) { return (EnvelopeTool){read_region, apply, TAKE(pool, 1, Attenuations)}; }
+EnvelopeTool iss_gain_control_open(Pool *pool) {
+    return (EnvelopeTool){read_region, apply, TAKE(pool, 1, Attenuations)};
+}

@@ -11,12 +11,13 @@ enum {
 
 static const double NEAR_SECONDS = 0.2; /* covers the delay of any lossy encoder, and is searched first */
 static const double FAR_SECONDS = 10;
-static const double LONGEST_TRIM_SECONDS = 20; /* the search goes this much further where the lengths differ by as much */
-static const double LEAST_SHARE = 0.7;         /* of the landmarks inside the copy; fewer agree with an edit */
-static const double POOR_DB = 8;               /* the median agreement under which a copy is more than lossy */
-static const double UNEVEN_DB = 2;             /* the same for the spread of the landmarks' gains */
-static const double SNAP_ERRORS = 3.5;         /* a delay within this many standard errors of a whole frame is that */
-static const double SNAP_GAIN = 0.002;         /* a gain this near to 1 is 1; the stored levels are good to 0.0007 */
+static const double LONGEST_TRIM_SECONDS =
+    20;                                /* the search goes this much further where the lengths differ by as much */
+static const double LEAST_SHARE = 0.7; /* of the landmarks inside the copy; fewer agree with an edit */
+static const double POOR_DB = 8;       /* the median agreement under which a copy is more than lossy */
+static const double UNEVEN_DB = 2;     /* the same for the spread of the landmarks' gains */
+static const double SNAP_ERRORS = 3.5; /* a delay within this many standard errors of a whole frame is that */
+static const double SNAP_GAIN = 0.002; /* a gain this near to 1 is 1; the stored levels are good to 0.0007 */
 
 typedef struct {
     const Tracer *tracer;
@@ -82,7 +83,8 @@ static const Match *best_of(const Match *matches, int count) {
 }
 
 int iss_best_match(const Tracer *tracer, const Landmarks *landmarks, const iss_format *format, Match *match) {
-    Search search = {.tracer = tracer, .landmarks = landmarks, .seconds = (double)tracer->copy->host.frames / tracer->rate};
+    Search search = {
+        .tracer = tracer, .landmarks = landmarks, .seconds = (double)tracer->copy->host.frames / tracer->rate};
     TRY(search_outwards(&search, search.seconds - (double)format->frames / format->samplerate));
     const Match *best = best_of(search.matches, search.count);
     if (!best || best->agreeing < min_int(FEWEST_AGREEING, landmarks->count)) return 0;

@@ -11,8 +11,8 @@ static const double OFF_LEVEL_DB = 2.5;
 static const double MOST_GAIN_DB = 60;  /* up or down; a cell that is further off is not the master's */
 static const double TOLERANCE_DB = 0.5; /* a gain within this may be an error of measurement */
 static const double FADED_DB = 1.25;
-static const double LOUD = 4;             /* times its floor, at which a cell that should be quiet is judged after all */
-static const double SURVEY_ERROR = 0.06;  /* the mean sign error of a span that is plainly the master's */
+static const double LOUD = 4;            /* times its floor, at which a cell that should be quiet is judged after all */
+static const double SURVEY_ERROR = 0.06; /* the mean sign error of a span that is plainly the master's */
 static const double EXCHANGED_SCORE = -4; /* standard deviations of chance */
 
 Inspection iss_inspection(Pool *pool, const Master *master, const Witness *witness) {
@@ -83,13 +83,16 @@ int iss_inspect(Inspection *inspection, Span span, Verdicts *verdicts) {
     int64_t first = (max_int64(span.start, 0) + frames / 2) / frames - 1;
     int count = (int)((span.stop + frames / 2) / frames + 1 - first);
     Reading readings[MOST_VERDICTS + 2 * NEIGHBOURS];
-    for (int i = 0; i < count + 2 * NEIGHBOURS; i++) TRY(take_reading(inspection, first - NEIGHBOURS + i, readings + i));
+    for (int i = 0; i < count + 2 * NEIGHBOURS; i++)
+        TRY(take_reading(inspection, first - NEIGHBOURS + i, readings + i));
     *verdicts = (Verdicts){.first = first, .count = count, .cell_frames = frames};
     for (int i = 0; i < count; i++) {
         const Reading *at = readings + NEIGHBOURS + i;
         verdicts->gain[i] = (float)pow(10, gain_db_at(at) / 20);
         verdicts->trust[i] = is_mismatched(at - 1) || is_mismatched(at) || is_mismatched(at + 1) ? 0.0f : 1.0f;
-        verdicts->flags[i] = is_mismatched(at) ? ISS_MISMATCHED : !isnan(at->error) && fabs(at->gain_db) > FADED_DB ? ISS_FADED : 0;
+        verdicts->flags[i] = is_mismatched(at)                                   ? ISS_MISMATCHED
+                             : !isnan(at->error) && fabs(at->gain_db) > FADED_DB ? ISS_FADED
+                                                                                 : 0;
     }
     return ISS_OK;
 }

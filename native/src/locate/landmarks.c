@@ -25,7 +25,8 @@ static Landmark parse_landmark(const uint8_t *bytes) {
 }
 
 int iss_parse_fingerprint(Bytes bytes, const iss_format *format, Fingerprint *fingerprint) {
-    if (bytes.size % LANDMARK_BYTES != CHECKSUM_BYTES || bytes.size / LANDMARK_BYTES > ISS_MOST_LANDMARKS) return ISS_EINVALID;
+    if (bytes.size % LANDMARK_BYTES != CHECKSUM_BYTES || bytes.size / LANDMARK_BYTES > ISS_MOST_LANDMARKS)
+        return ISS_EINVALID;
     fingerprint->checksum = (uint32_t)big_endian(bytes.bytes, CHECKSUM_BYTES);
     fingerprint->count = (int)(bytes.size / LANDMARK_BYTES);
     for (int i = 0; i < fingerprint->count; i++) {
@@ -40,7 +41,8 @@ int iss_parse_fingerprint(Bytes bytes, const iss_format *format, Fingerprint *fi
 static uint32_t add_sample(uint32_t crc, float sample) {
     uint32_t bits = 0; /* for -0 too */
     if (sample != 0) memcpy(&bits, &sample, sizeof bits);
-    return iss_crc32(crc, (uint8_t[]){(uint8_t)bits, (uint8_t)(bits >> 8), (uint8_t)(bits >> 16), (uint8_t)(bits >> 24)}, 4);
+    return iss_crc32(crc,
+                     (uint8_t[]){(uint8_t)bits, (uint8_t)(bits >> 8), (uint8_t)(bits >> 16), (uint8_t)(bits >> 24)}, 4);
 }
 
 static int add_span(Audio *copy, int64_t start, int64_t length, uint32_t *crc) {
@@ -58,7 +60,8 @@ static int add_span(Audio *copy, int64_t start, int64_t length, uint32_t *crc) {
 
 int iss_is_master(Audio *copy, const Fingerprint *fingerprint, const iss_format *format) {
     const iss_audio *host = &copy->host;
-    if (host->samplerate != format->samplerate || host->channels != format->channels || host->frames != format->frames) return 0;
+    if (host->samplerate != format->samplerate || host->channels != format->channels || host->frames != format->frames)
+        return 0;
     uint32_t crc = 0;
     int64_t rate = format->samplerate;
     for (int i = 0; i < fingerprint->count; i++)

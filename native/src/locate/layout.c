@@ -37,7 +37,8 @@ static int polish(const Evidence *evidence, Find find, iss_alignment *alignment)
         if (match.sightings[i].agrees) held.at[held.count++] = match.sightings[i].landmark;
     TRY(iss_refine(&evidence->tracer, &held, candidate, &match));
     if (!match.agreeing || fabs(match.delay - candidate.delay) > SAME_DELAY_SECONDS)
-        match = (Match){.delay = candidate.delay, .uncertainty = FIND_UNCERTAINTY / rate, .polarity = candidate.polarity};
+        match =
+            (Match){.delay = candidate.delay, .uncertainty = FIND_UNCERTAINTY / rate, .polarity = candidate.polarity};
     double gain = fabs(fabs(find.gain) - 1) < SNAP_GAIN ? 1 : fabs(find.gain);
     *alignment = iss_alignment_of(&match, gain, evidence->tracer.copy->host.samplerate, rate);
     alignment->altered = !find.everywhere;

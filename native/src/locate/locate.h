@@ -168,7 +168,7 @@ static inline int sign_at(uint32_t signs, int j, int count) { return signs >> (c
 /* ---- inspection.c ---------------------------------------------------------------------------------------------- */
 
 enum {
-    CELLS_AROUND = 4, /* a verdict on a frame depends on less than this many cells to each side */
+    CELLS_AROUND = 4,  /* a verdict on a frame depends on less than this many cells to each side */
     MOST_VERDICTS = 32 /* a block's span is at most 6 s, and a cell at least 0.256 s */
 };
 

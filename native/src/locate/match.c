@@ -5,11 +5,12 @@
 
 enum { ROUNDS = 5 };
 
-static const double STEPS = 7.5, KNEE = 2;   /* of the compander */
-static const double NUDGE_WIDTHS = 0.01;     /* the step of the numerical derivative */
-static const double ROUNDING = 1.0 / 12;     /* the power of the error in a code */
-static const double OVERHANG_SECONDS = 0.05; /* a landmark this far past an end may count for a match, but not against */
-static const double AGREES_DB = 4;           /* unrelated passages give -3 dB, and a lossless copy about 22 dB */
+static const double STEPS = 7.5, KNEE = 2; /* of the compander */
+static const double NUDGE_WIDTHS = 0.01;   /* the step of the numerical derivative */
+static const double ROUNDING = 1.0 / 12;   /* the power of the error in a code */
+static const double OVERHANG_SECONDS =
+    0.05;                          /* a landmark this far past an end may count for a match, but not against */
+static const double AGREES_DB = 4; /* unrelated passages give -3 dB, and a lossless copy about 22 dB */
 
 /* A landmark beside the passage of the copy where a candidate expects it. */
 typedef struct {
@@ -74,17 +75,20 @@ static void add_sighting(const Comparison *comparison, Match *match) {
 }
 
 /* Returns the number of landmarks inside the copy. */
-static int compare(Pool *pool, const Tracer *tracer, const Landmarks *landmarks, Candidate candidate, Comparison *comparisons) {
+static int compare(Pool *pool, const Tracer *tracer, const Landmarks *landmarks, Candidate candidate,
+                   Comparison *comparisons) {
     int count = 0;
     for (int i = 0; i < landmarks->count; i++) {
         const Landmark *landmark = landmarks->at[i];
         double start = landmark->start + candidate.delay, stop = start + LANDMARK_SECONDS, rate = tracer->rate;
         double overhang = fmax(-start, stop - (double)tracer->copy->host.frames / rate);
         if (overhang > OVERHANG_SECONDS) continue;
-        Span span = {(int64_t)floor((start - 2 * PEAK_SECONDS) * rate), (int64_t)ceil((stop + 2 * PEAK_SECONDS) * rate)};
+        Span span = {(int64_t)floor((start - 2 * PEAK_SECONDS) * rate),
+                     (int64_t)ceil((stop + 2 * PEAK_SECONDS) * rate)};
         Trace trace = iss_blank_trace(pool, tracer, span.stop - span.start);
         TRY(trace.samples ? iss_read_trace(&trace, span, landmark->side) : ISS_ENOMEM);
-        comparisons[count++] = (Comparison){landmark, trace, iss_trace_level(&trace, start, stop), overhang, candidate.polarity};
+        comparisons[count++] =
+            (Comparison){landmark, trace, iss_trace_level(&trace, start, stop), overhang, candidate.polarity};
     }
     return count;
 }

@@ -58,7 +58,9 @@ static void put_signs(Signs *signs, int cell, uint32_t bits) {
     signs->words[cell / WORD_CELLS] |= (uint64_t)bits << MID_SIGNS * (cell % WORD_CELLS);
 }
 
-static int point_frame(const Witness *witness, int cell, int j) { return cell * witness->cell_frames + witness_point(j) * witness->box; }
+static int point_frame(const Witness *witness, int cell, int j) {
+    return cell * witness->cell_frames + witness_point(j) * witness->box;
+}
 
 /* Returns 1, or 0 if the passage is silent. */
 static int listen(Passage *passage) {
@@ -71,7 +73,8 @@ static int listen(Passage *passage) {
         if (i >= 0) passage->slopes[i] = (float)slope;
         sounds |= slope != 0;
         for (int k = 0; k <= 2; k++)
-            if (i + k * box >= 0) slope += (k == 1 ? -2 : 1) * ((double)frames[i + k * box].left + frames[i + k * box].right);
+            if (i + k * box >= 0)
+                slope += (k == 1 ? -2 : 1) * ((double)frames[i + k * box].left + frames[i + k * box].right);
     }
     for (int phase = 0; phase < PHASES; phase++) {
         const float *slopes = passage->slopes + phase * (box / BOX_PHASES);
@@ -107,7 +110,8 @@ static Peak vote(const Passage *passage, int64_t first) {
 
 static double slope_at(const Passage *passage, double frame) {
     int whole = clamp_int((int)floor(frame), 0, passage->length - 2);
-    return passage->slopes[whole] + (frame - floor(frame)) * ((double)passage->slopes[whole + 1] - passage->slopes[whole]);
+    return passage->slopes[whole] +
+           (frame - floor(frame)) * ((double)passage->slopes[whole + 1] - passage->slopes[whole]);
 }
 
 static double mean_error(const Passage *passage, Peak peak, double frame) {
@@ -163,7 +167,8 @@ static Fit best_fit(const Passage *passage) {
     for (int i = 0; i < MOST_RIVALS && abs(peaks[i].votes) > RIVAL * abs(peaks[0].votes); i++) {
         Fit fit = refine(passage, peaks[i]);
         /* Of the repeats of an exact loop, the least offset is the likeliest. */
-        if (fabs(fit.error - best.error) < TIED_ERROR ? fabs(fit.offset) < fabs(best.offset) : fit.error < best.error) best = fit;
+        if (fabs(fit.error - best.error) < TIED_ERROR ? fabs(fit.offset) < fabs(best.offset) : fit.error < best.error)
+            best = fit;
     }
     return best;
 }
@@ -198,7 +203,8 @@ static int look_up(Passage *passage, const iss_format *format, Find *find) {
         TRY(sounds);
         if (!sounds) continue;
         Fit fit = best_fit(passage);
-        if (fit.error <= FOUND_ERROR && 1 / MOST_GAIN < fabs(fit.gain) && fabs(fit.gain) < MOST_GAIN) fits[found++] = fit;
+        if (fit.error <= FOUND_ERROR && 1 / MOST_GAIN < fabs(fit.gain) && fabs(fit.gain) < MOST_GAIN)
+            fits[found++] = fit;
         else missed[misses++] = passage->start + passage->length / 2;
     }
     *find = commonest(fits, found, SAME_OFFSET_SECONDS * format->samplerate);

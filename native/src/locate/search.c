@@ -40,7 +40,8 @@ static int vote(Poll *poll, const Landmark *landmark) {
     TRY(read_signs(poll, origin + poll->first, count + poll->landmark_steps, landmark->side));
     int16_t *restrict votes = poll->votes;
     for (int j = 0; j < POINTS; j++) {
-        const int8_t *restrict signs = poll->signs + (llround((landmark->start + point_seconds(j)) * poll->rate) - origin);
+        const int8_t *restrict signs =
+            poll->signs + (llround((landmark->start + point_seconds(j)) * poll->rate) - origin);
         int16_t code = landmark->codes[j];
         for (int64_t i = 0; i < count; i++) votes[i] = (int16_t)(votes[i] + code * signs[i]);
     }
@@ -59,12 +60,14 @@ static int pick_peaks(Poll *poll, double chance, Candidate *candidates) {
     double bar = fmax(RIVAL * abs(poll->votes[strongest(poll, 0, poll->count)]), chance);
     int64_t radius = (int64_t)ceil(PEAK_SECONDS * poll->rate), nearest = -1;
     for (int64_t i = 0; i < poll->count; i++)
-        if (abs(poll->votes[i]) > bar && (nearest < 0 || llabs(poll->first + i) < llabs(poll->first + nearest))) nearest = i;
+        if (abs(poll->votes[i]) > bar && (nearest < 0 || llabs(poll->first + i) < llabs(poll->first + nearest)))
+            nearest = i;
     int count = 0;
     int64_t peak = strongest(poll, nearest - radius, nearest + radius + 1);
     for (; count < MOST_CANDIDATES && abs(poll->votes[peak]) > bar; peak = strongest(poll, 0, poll->count)) {
         candidates[count++] = (Candidate){(double)(poll->first + peak) / poll->rate, poll->votes[peak] > 0 ? 1 : -1};
-        for (int64_t i = max_int64(peak - radius, 0); i <= min_int64(peak + radius, poll->count - 1); i++) poll->votes[i] = 0;
+        for (int64_t i = max_int64(peak - radius, 0); i <= min_int64(peak + radius, poll->count - 1); i++)
+            poll->votes[i] = 0;
     }
     return count;
 }

@@ -15,7 +15,8 @@ void iss_convert(const Master *master, double gain, Stereo *frames, int64_t coun
     if (gain == 1 && crossing == 0) return;
     float straight = (float)(gain * (1 - crossing)), crossed = (float)(gain * crossing);
     for (Stereo *frame = frames; frame < frames + count; frame++)
-        *frame = (Stereo){straight * frame->left + crossed * frame->right, straight * frame->right + crossed * frame->left};
+        *frame =
+            (Stereo){straight * frame->left + crossed * frame->right, straight * frame->right + crossed * frame->left};
 }
 
 static int read_resampled(const Master *master, Span span, Stereo *frames) {
@@ -23,14 +24,16 @@ static int read_resampled(const Master *master, Span span, Stereo *frames) {
     for (int64_t start = span.start, stop; start < span.stop; frames += stop - start, start = stop) {
         stop = resampler->taps ? min_int64(start + PIECE, span.stop) : span.stop;
         Span source = iss_resampler_source(resampler, (Span){start, stop});
-        TRY(iss_read_audio(master->copy, source.start, source.stop - source.start, resampler->taps ? master->source : frames));
+        TRY(iss_read_audio(master->copy, source.start, source.stop - source.start,
+                           resampler->taps ? master->source : frames));
         if (resampler->taps) iss_resample(resampler, (Span){start, stop}, 1, master->source, frames);
     }
     return ISS_OK;
 }
 
 int iss_read_master(const Master *master, int64_t start, int64_t count, Stereo *frames) {
-    int64_t stop = start + count, first = clamp_int64(0, start, stop), end = clamp_int64(master->format.frames, first, stop);
+    int64_t stop = start + count, first = clamp_int64(0, start, stop),
+            end = clamp_int64(master->format.frames, first, stop);
     silence(frames, first - start);
     silence(frames + (end - start), stop - end);
     TRY(read_resampled(master, (Span){first, end}, frames + (first - start)));

@@ -35,7 +35,8 @@ int iss_read_trace(Trace *trace, Span span, bool side) {
     trace->first = span.start - spare(tracer);
     TRY(iss_read_audio(tracer->copy, trace->first, count, tracer->frames));
     float sign = side ? -1.0f : 1.0f;
-    for (int64_t i = 0; i < count; i++) trace->samples[i] = (tracer->frames[i].left + sign * tracer->frames[i].right) / 2;
+    for (int64_t i = 0; i < count; i++)
+        trace->samples[i] = (tracer->frames[i].left + sign * tracer->frames[i].right) / 2;
     return ISS_OK;
 }
 
@@ -52,7 +53,8 @@ Lanes iss_trace_at_frames(const Trace *trace, int64_t first) {
     int reach = trace->tracer->reach;
     const float *centre = trace->samples + (first - trace->first), *taps = trace->tracer->taps + reach;
     Lanes sum = splat(0);
-    for (int i = 1; i <= reach; i++) sum = multiply_add(subtract(load(centre + i), load(centre - i)), splat(taps[i]), sum);
+    for (int i = 1; i <= reach; i++)
+        sum = multiply_add(subtract(load(centre + i), load(centre - i)), splat(taps[i]), sum);
     return sum;
 }
 

@@ -38,7 +38,8 @@ int iss_parse_witness(Bytes bytes, const iss_format *format, Witness *witness) {
 
 Statement iss_statement(const Witness *witness, int64_t cell) {
     if (cell < 0 || cell >= witness->count) return (Statement){0};
-    double power = stated_power(witness, cell), beside = fmax(stated_power(witness, cell - 1), stated_power(witness, cell + 1));
+    double power = stated_power(witness, cell),
+           beside = fmax(stated_power(witness, cell - 1), stated_power(witness, cell + 1));
     double floor = fmax(QUIET * witness->greatest_power, PRE_ECHO * beside);
     uint32_t signs = (uint32_t)big_endian(witness->cells + cell * CELL_BYTES + 1, CELL_BYTES - 1);
     return (Statement){power, floor, power > floor, signs >> SIDE_SIGNS, signs % (1 << SIDE_SIGNS)};

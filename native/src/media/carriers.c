@@ -68,7 +68,8 @@ static int read_segments(void *user, int64_t offset, void *buffer, size_t count)
     int64_t low = 0, high = segments->count;
     while (high - low > 1) *(segments->all[(low + high) / 2].offset <= offset ? &low : &high) = (low + high) / 2;
     for (size_t done = 0; done < count; low++) {
-        Extent part = slice(segments->all[low].data, offset + (int64_t)done - segments->all[low].offset, (int64_t)(count - done));
+        Extent part =
+            slice(segments->all[low].data, offset + (int64_t)done - segments->all[low].offset, (int64_t)(count - done));
         TRY(iss_read_extent(part, (uint8_t *)buffer + done, (size_t)part.size));
         done += (size_t)part.size;
     }
@@ -93,7 +94,8 @@ int iss_find_side(Pool *pool, const iss_bytes *bytes, iss_bytes *side) {
     bool is_ogg = !memcmp(start, "OggS", 4);
     if (is_ogg) TRY(iss_opus_segments(pool, file, segments));
     else if (!memcmp(start, "fLaC", 4)) TRY(iss_flac_segments(file, segments));
-    else if (!memcmp(start, "RIFF", 4) || !memcmp(start, "RF64", 4) || !memcmp(start, "BW64", 4)) TRY(iss_riff_segments(file, segments));
+    else if (!memcmp(start, "RIFF", 4) || !memcmp(start, "RF64", 4) || !memcmp(start, "BW64", 4))
+        TRY(iss_riff_segments(file, segments));
     else if (!memcmp(start + 4, "ftyp", 4)) TRY(iss_mp4_segments(file, segments));
     if (!segments->count) return is_ogg ? iss_opus_pieces(pool, file, side) : ISS_ENOSIDE;
     *side = (iss_bytes){read_segments, segments, join(segments)};

@@ -52,4 +52,12 @@ static int descend(Extent rest, const char *path, Segments *segments) {
     return ISS_OK;
 }
 
-int iss_mp4_segments(Extent file, Segments *segments) { return descend(file, "moov" "udta" "meta" "ilst" "----", segments); }
+int iss_mp4_segments(Extent file, Segments *segments) {
+    return descend(file,
+                   "moov"
+                   "udta"
+                   "meta"
+                   "ilst"
+                   "----",
+                   segments);
+}

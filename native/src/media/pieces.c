@@ -35,7 +35,8 @@ static bool parse_piece(const uint8_t *packet, int64_t size, Piece *piece) {
     Cursor cursor = cursor_over(packet, (size_t)size);
     if ((next_byte(&cursor) & 3) != ANY_FRAME_COUNT || !(next_byte(&cursor) & PADDED)) return false;
     size_t padding = 0;
-    for (int byte = MORE_PADDING; byte == MORE_PADDING;) padding += (size_t)min_int(byte = next_byte(&cursor), MORE_PADDING - 1);
+    for (int byte = MORE_PADDING; byte == MORE_PADDING;)
+        padding += (size_t)min_int(byte = next_byte(&cursor), MORE_PADDING - 1);
     if (padding > cursor.left || padding <= PIECE_HEADER) return false;
     const uint8_t *header = packet + size - padding;
     if (memcmp(header, "\xF4\x69\x01", 3)) return false;
@@ -54,7 +55,8 @@ static int next_piece(Pieces *pieces, int64_t limit) {
         int64_t page = pieces->ogg.page, size = iss_ogg_read(&pieces->ogg, pieces->packet, MOST_PACKET);
         if (size < 0) return (int)size;
         pieces->piece.page = page;
-        if (parse_piece(pieces->packet, size, &pieces->piece) && (!pieces->total || pieces->piece.total == pieces->total))
+        if (parse_piece(pieces->packet, size, &pieces->piece) &&
+            (!pieces->total || pieces->piece.total == pieces->total))
             return 1;
     }
 }

@@ -35,12 +35,15 @@ static uint64_t set_gains(Parametric *decoder) {
     return sounding;
 }
 
-static Lanes for_channels(double left, double right) { return lanes_of((float)left, (float)right, (float)left, (float)right); }
+static Lanes for_channels(double left, double right) {
+    return lanes_of((float)left, (float)right, (float)left, (float)right);
+}
 
 static void filter_spectrum(Parametric *decoder, int stem) {
     for (int band = 0; band < decoder->payload.bands; band++) {
         Gain gain = decoder->gains[band * decoder->format.stems + stem];
-        Lanes straight = for_channels(gain.left.left, gain.right.right), crossed = for_channels(gain.left.right, gain.right.left);
+        Lanes straight = for_channels(gain.left.left, gain.right.right),
+              crossed = for_channels(gain.left.right, gain.right.left);
         for (int bin = decoder->edges[band], stop = decoder->edges[band + 1]; bin < stop; bin++) {
             Lanes mix = decoder->mix_spectrum[bin];
             decoder->stem_spectrum[bin] = multiply_add(mix, straight, multiply(SHUFFLE(mix, mix, 1, 0, 3, 2), crossed));
@@ -73,7 +76,8 @@ static int decode(void *state, int64_t number, const uint8_t *bytes, size_t size
 
     if (!iss_start_payload(&decoder->settings, bytes, size, instants, payload)) return ISS_EDAMAGED;
     iss_band_edges(format->samplerate, decoder->settings.hop, payload->bands, decoder->edges);
-    for (int level = 1; level <= payload->highest_level; level++) decoder->powers[level] = pow(10, level * payload->step / 100.0);
+    for (int level = 1; level <= payload->highest_level; level++)
+        decoder->powers[level] = pow(10, level * payload->step / 100.0);
     for (int t = 0; t < instants; t++) {
         if (!iss_read_instant(&decoder->settings, payload)) return ISS_EDAMAGED;
         uint64_t sounding = set_gains(decoder);

@@ -26,7 +26,8 @@ static bool invert_directly(const Source *first, const Source *second, Gain *gai
     return true;
 }
 
-static void beamform(const Source *sources, const int *active, int count, const double *powers, int filter, Gain *gains) {
+static void beamform(const Source *sources, const int *active, int count, const double *powers, int filter,
+                     Gain *gains) {
     Gain covariance = {{0, 0}, {0, 0}}; /* eq. 18 */
     for (int i = 0; i < count; i++)
         accumulate(&covariance, sources[active[i]].steering, scaled(sources[active[i]].steering, powers[active[i]]));
@@ -38,7 +39,8 @@ static void beamform(const Source *sources, const int *active, int count, const 
     for (int i = 0; i < count; i++) {
         const Source *source = sources + active[i];
         Vector a = source->steering, weights = {dot(inverse.left, a), dot(inverse.right, a)};
-        double power = powers[active[i]], gain = filter == ISS_WIENER ? power : sqrt(power / dot(a, weights)); /* eq. 21 */
+        double power = powers[active[i]],
+               gain = filter == ISS_WIENER ? power : sqrt(power / dot(a, weights)); /* eq. 21 */
         accumulate(gains + source->stem, a, scaled(weights, gain));
     }
 }

@@ -1,4 +1,5 @@
-/* The parametric profile (Gorlow and Marchand 2013), in the order of spec/parametric.md. Equation numbers are theirs. */
+/* The parametric profile (Gorlow and Marchand 2013), in the order of spec/parametric.md. Equation numbers are theirs.
+ */
 #ifndef ISS_PARAMETRIC_H
 #define ISS_PARAMETRIC_H
 

@@ -32,7 +32,8 @@ void iss_stft_analyse(const Stft *stft, const Stereo *frames, Lanes *spectrum) {
     for (int i = 0; i < hop; i++) stft->work[0][i] = multiply(load(frames + 2 * i), stft->window[i]);
     Lanes *points = iss_fft(stft->fft, stft->work[0], stft->work[1]), scale = splat(0.25f / (float)hop);
     points[hop] = points[0];
-    for (int k = 0; k <= hop; k++) spectrum[k] = multiply(untangle(stft, points[k], conjugate(points[hop - k]), k), scale);
+    for (int k = 0; k <= hop; k++)
+        spectrum[k] = multiply(untangle(stft, points[k], conjugate(points[hop - k]), k), scale);
 }
 
 void iss_stft_synthesise(const Stft *stft, const Lanes *spectrum, Stereo *frames) {
