@@ -18,7 +18,7 @@ import isscodec
 from isscodec.api.planning import open_session
 from isscodec.media.audio_file import open_audio
 
-MANY, MANY_SECONDS = 64, 30
+MANY, MANY_SECONDS = 64, 20
 
 
 def save(folder: Path, name: str, audio: Stems) -> None:
@@ -42,8 +42,9 @@ def measure(label: str, folder: Path, stems: int) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("corpus", type=Path, help="the folder that holds whole/")
-    tracks = [open_audio(path) for path in sorted((parser.parse_args().corpus / "whole" / "caesium").iterdir())]
+    parser.add_argument("corpus", type=Path, help="the folder that holds whole/ and songs/")
+    corpus = parser.parse_args().corpus
+    tracks = [open_audio(path) for path in sorted((corpus / "whole" / "caesium").iterdir())]
     frames = tracks[0].frames
     isscodec.encode({str(n): track.read(60 * RATE, 62 * RATE) for n, track in enumerate(tracks)}, RATE)  # to compile
     print("| Folder | Deciding | All of encoding | Share |\n|---|--:|--:|--:|")
@@ -57,11 +58,11 @@ def main() -> None:
         save(Path(scratch), "master", mastered(np.sum(stems, axis=0)))
         measure("or a master", Path(scratch), 4)
     with tempfile.TemporaryDirectory() as scratch:
-        span, total = MANY_SECONDS * RATE, np.zeros((MANY_SECONDS * RATE, 2))
-        for number in range(MANY - 2):
-            passage, track = divmod(number, len(tracks))
-            start = (passage + 1) * (span + 1234)
-            total += (stem := tracks[track].read(start, start + span))
+        paths = [path for path in sorted((corpus / "songs").glob("*/*.flac")) if path.stem != "mixture"]
+        total = np.zeros((MANY_SECONDS * RATE, 2))
+        for number in range(MANY - 2):  # each excerpt in a loop, and some again backwards
+            clip = soundfile.read(paths[number % len(paths)])[0][:: 1 if number < len(paths) else -1]
+            total += (stem := np.resize(clip[: len(clip) - 1000 * number], total.shape) / 2)
             save(Path(scratch), f"stem{number}", stem)
             if number == MANY // 2:
                 save(Path(scratch), "bus", total)

@@ -13,6 +13,7 @@ from isscodec.api.choices import Choices, Patterns
 from isscodec.api.planning import Session, StemSource, open_session
 from isscodec.api.side import SUFFIX
 from isscodec.api.song import check_audio_rate
+from isscodec.api.total_rate import TotalRate
 from isscodec.codec.encoder import Coding, Report, encode_song
 from isscodec.codec.fit.sources import StemSum
 from isscodec.dsp.audio import Progress, Signal
@@ -56,9 +57,10 @@ def encode(
     tracks into stems, which come first. `names={"voice": "*lead*"}` renames one, and `short_names` drops the start
     that all names share.
 
-    `kbps` is a ceiling for all stems and headers together, by default 16 for each stem. `remainder` names an
-    added stem for what the others leave of the mix. With `time_stamps`, broadcast WAV files start where they say.
-    `options` are the profile's own: `bands`, `step_db`, `frame_length` and `law` for "parametric", and for "hybrid"
+    `kbps` is a ceiling for all stems and headers together; the default is 16 for each stem while it sounds.
+    `remainder` names an added stem for what the others leave of the mix. With `time_stamps`, broadcast WAV files
+    start where they say. `options` are the profile's own: `bands`, `step_db`, `frame_length` and `law` for
+    "parametric". For "hybrid" they are `quality` (0 to 10, in place of `kbps`), `tune` ("perceptual" or "sdr"), and
     `exact_mix=True`, which promises that no listener will have a lossy copy of the mix.
     """
     coding, side = Coding.of(profile, kbps, remainder, options), io.BytesIO()
@@ -86,6 +88,7 @@ def encode_file(
     leave_out: Patterns = (),
     short_names: bool = False,
     audio_kbps: float | None = None,
+    total_kbps: float | None = None,
     force: bool = False,
     progress: Progress | None = None,
     **options: object,
@@ -94,7 +97,8 @@ def encode_file(
 
     A .iss file holds the side information alone; with no mix, the sum of the stems is saved beside it.
     A .flac, .wav, .mp3, .m4a or .opus file is the mix with the side information inside. A mix in another
-    format is converted, to a lossy one at `audio_kbps`.
+    format is converted, to a lossy one at `audio_kbps`. `total_kbps` is a ceiling for a lossy file as a whole,
+    which the audio and the side information share.
     """
     coding, output = Coding.of(profile, kbps, remainder, options), Path(output)
     if not carriers.is_carrier_name(output) and output.suffix.lower() != SUFFIX:
@@ -103,10 +107,11 @@ def encode_file(
             f"end it in {SUFFIX}, or in one of {', '.join(export.FORMATS)} to have the mix with it."
         )
     check_audio_rate(output, audio_kbps)
+    total = TotalRate.of(total_kbps, output, coding)
     check_output(output, force=force)
     choices = Choices.of(groups, names, keep, leave_out, short_names)
     with open_session(stems, samplerate, mix, time_stamps, choices) as song:
-        return write_song(song, output, coding, audio_kbps, force, progress)
+        return write_song(song, output, coding, audio_kbps, total, force, progress)
 
 
 def write_song(
@@ -114,11 +119,12 @@ def write_song(
     output: Path,
     coding: Coding,
     audio_kbps: float | None = None,
+    total: TotalRate | None = None,
     force: bool = False,
     progress: Progress | None = None,
 ) -> Report:
     if carriers.is_carrier_name(output):
-        return _write_carrier(song, output, coding, audio_kbps, force, progress)
+        return _write_carrier(song, output, coding, audio_kbps, total, force, progress)
     return _write_side(song, output, coding, force, progress)
 
 
@@ -135,12 +141,20 @@ def _write_side(song: Session, output: Path, coding: Coding, force: bool, progre
 
 
 def _write_carrier(
-    song: Session, output: Path, coding: Coding, audio_kbps: float | None, force: bool, progress: Progress | None
+    song: Session,
+    output: Path,
+    coding: Coding,
+    audio_kbps: float | None,
+    total: TotalRate | None,
+    force: bool,
+    progress: Progress | None,
 ) -> Report:
     """The stems are fitted to the audio as it is stored, since that is what a decoder will be given."""
     if song.master is None and coding.remainder is not None:
         raise InputError("Without a mix nothing remains for --remainder; name the mix with --mix.")
     mix, side = _mix_of(song), io.BytesIO()
+    if total and audio_kbps is None:
+        audio_kbps = total.audio_kbps(mix, song.master_path, len(song.stems))
     inputs = [path for path in song.paths if path not in song.earlier_outputs]
     with output_file(output, force=force, inputs=inputs) as draft:
         if song.master is None:
@@ -148,6 +162,8 @@ def _write_carrier(
         with carriers.audio_for_carrier(mix, song.master_path, draft, kbps=audio_kbps, progress=progress) as plain:
             with open_audio(plain) as stored:
                 stored.label = mix.label
+                if total:
+                    coding = total.for_side(coding, plain, stored)
                 report = encode_song(song.stems_at(stored.samplerate), stored, coding, side, progress)
             carriers.embed(plain, side.getvalue(), draft)
     return report

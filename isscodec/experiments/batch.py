@@ -13,6 +13,7 @@ from isscodec.api.encoding import write_song
 from isscodec.api.planning import Plan, Session, open_session
 from isscodec.api.side import SUFFIX, info
 from isscodec.api.song import check_audio_rate
+from isscodec.api.total_rate import TotalRate
 from isscodec.codec.encoder import Coding
 from isscodec.dsp.audio import Progress
 from isscodec.errors import InputError, IsscodecError, OutputError
@@ -47,9 +48,9 @@ class Encoding(Job):
         return [name, sum_path(name).as_posix()] if self.suffix == SUFFIX else [name]
 
     def work(self, scratch: Path) -> dict[str, Any]:
-        time_stamps, choices, coding, audio_kbps = _parsed(**self.options)
-        with _open(self.song, self.mix_pattern, time_stamps, choices) as song:
-            report = write_song(song, scratch / Path(self.outputs[0]).name, coding, audio_kbps)
+        settings, output = _Settings.of(self.suffix, **self.options), scratch / Path(self.outputs[0]).name
+        with settings.open(self.song, self.mix_pattern) as song:
+            report = write_song(song, output, settings.coding, settings.audio_kbps, settings.total)
         return {"size": report.size, "kbps": report.kbps, "sdr": report.estimated_sdr}
 
     def is_broken(self, output: Path) -> bool:
@@ -73,8 +74,7 @@ def encode_dataset(
     **options: Any,
 ) -> Tally:
     """`options` are those of `encode_file`."""
-    *_, audio_kbps = _parsed(**options)  # a mistake is refused once, and not for each song
-    check_audio_rate(f"*{suffix}", audio_kbps)
+    _Settings.of(suffix, **options)  # a mistake is refused once, and not for each song
     ledger = Ledger(output.resolve(), "batch", force)
     songs = find_songs(dataset, mix_pattern)
     is_inside = ledger.folder.is_relative_to(dataset.resolve())
@@ -88,29 +88,45 @@ def encode_dataset(
 
 
 def plan_song(song: Entry, mix_pattern: str | None, **options: Any) -> Plan:
-    time_stamps, choices, coding, _ = _parsed(**options)
-    with _open(song, mix_pattern, time_stamps, choices) as session:
-        return session.plan(coding.remainder)
+    settings = _Settings.of(SUFFIX, **options)
+    with settings.open(song, mix_pattern) as session:
+        return session.plan(settings.coding.remainder)
 
 
-@contextmanager
-def _open(song: Entry, mix_pattern: str | None, time_stamps: bool, choices: Choices) -> Iterator[Session]:
-    with open_session(song.source, None, song.mix, time_stamps, replace(choices, must_match=False)) as session:
-        if mix_pattern and session.master is None:  # or else a master with another name would pass for a stem
-            raise InputError(f"No file matches --mix {mix_pattern}; rename the master, or add it.")
-        yield session
+@dataclass(frozen=True)
+class _Settings:
+    """The options of `encode_file`, checked."""
 
+    time_stamps: bool
+    choices: Choices
+    coding: Coding
+    audio_kbps: float | None
+    total: TotalRate | None
 
-def _parsed(
-    profile: str = "hybrid",
-    kbps: float | None = None,
-    remainder: str | None = None,
-    audio_kbps: float | None = None,
-    time_stamps: bool = False,
-    **options: Any,
-) -> tuple[bool, Choices, Coding, float | None]:
-    choices = Choices.of(**{name: options.pop(name) for name in _CHOICES if name in options})
-    return time_stamps, choices, Coding.of(profile, kbps, remainder, options), audio_kbps
+    @classmethod
+    def of(
+        cls,
+        suffix: str,
+        profile: str = "hybrid",
+        kbps: float | None = None,
+        remainder: str | None = None,
+        audio_kbps: float | None = None,
+        total_kbps: float | None = None,
+        time_stamps: bool = False,
+        **options: Any,
+    ) -> _Settings:
+        choices = Choices.of(**{name: options.pop(name) for name in _CHOICES if name in options})
+        coding, outputs = Coding.of(profile, kbps, remainder, options), Path(f"*{suffix}")
+        check_audio_rate(outputs, audio_kbps)
+        total = TotalRate.of(total_kbps, outputs, coding)
+        return cls(time_stamps, replace(choices, must_match=False), coding, audio_kbps, total)
+
+    @contextmanager
+    def open(self, song: Entry, mix_pattern: str | None) -> Iterator[Session]:
+        with open_session(song.source, None, song.mix, self.time_stamps, self.choices) as session:
+            if mix_pattern and session.master is None:  # or else a master with another name would pass for a stem
+                raise InputError(f"No file matches --mix {mix_pattern}; rename the master, or add it.")
+            yield session
 
 
 def _describe(outcome: Outcome) -> str:

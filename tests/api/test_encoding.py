@@ -107,3 +107,14 @@ def test_help_imports_no_numerical_library():
         "assert not {'numpy', 'construct', 'rich'} & set(sys.modules)"
     )
     subprocess.run([sys.executable, "-c", script], check=True, stdout=subprocess.DEVNULL)
+
+
+@pytest.mark.parametrize("suffix", [".opus", ".m4a", ".mp3"])
+def test_a_total_rate_is_a_ceiling_for_the_whole_file(tmp_path, suffix):
+    isscodec.encode_file(songs.stems(), path := tmp_path / f"song{suffix}", samplerate=RATE, total_kbps=128)
+    assert 0.9 * 128 <= path.stat().st_size * 8 / 1000 / (FRAMES / RATE) <= 128
+
+
+def test_a_total_rate_needs_a_lossy_file(tmp_path):
+    with pytest.raises(isscodec.IsscodecError, match="total"):
+        isscodec.encode_file(songs.stems(), tmp_path / "song.flac", samplerate=RATE, total_kbps=128)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cache
 
 from isscodec.codec.fit.delay import find_delay, find_latency
-from isscodec.codec.fit.drift import best_line, find_matches, refined
+from isscodec.codec.fit.drift import LEAST_DRIFT_FRAMES, best_line, find_matches, refined
 from isscodec.codec.fit.excerpts import Excerpts
 from isscodec.codec.fit.mixdown import Bus
 from isscodec.codec.fit.timing import Timing
@@ -16,6 +16,7 @@ PROBES = 8
 MATCHES = 8
 FOUND_DB = 15.0  # a wrong delay never explains this much, so the search may end
 CLEARLY_DB = 0.5  # what a longer delay, or a drift, must take off the residual
+DOUBTFUL_DRIFT_FRAMES = 4  # over the song. In a poor fit, so little is rather the phase of one track or another.
 SHORT_SECONDS = 0.002  # a band's phase can stand in for a delay up to this, so the correlation's word is taken
 
 
@@ -63,7 +64,8 @@ def align(total: Signal, master: Signal) -> Alignment:
     if bus(drifting).misfit_db < bus(fixed).misfit_db - CLEARLY_DB or (
         bus(drifting).explained_db > bus(fixed).explained_db + 2 * CLEARLY_DB
     ):
-        if abs(drifting.delay_at(total.frames) - drifting.delay) < 0.1:
+        frames = abs(drifting.delay_at(total.frames) - drifting.delay)
+        if frames < (LEAST_DRIFT_FRAMES if bus(drifting).explained_db > FOUND_DB else DOUBTFUL_DRIFT_FRAMES):
             return Alignment(Timing(round(drifting.delay)), True)
         return Alignment(drifting, True)
     return Alignment(fixed, certain)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import reduce
 from itertools import pairwise
 
@@ -53,6 +53,10 @@ class Excerpts:
     def of(self, signal: Signal, lag: int = 0) -> Spectra:
         """The spectra of `signal`, moved `lag` frames earlier."""
         return self._at(signal, [start + lag for start in self.starts])
+
+    def along(self, signal: Signal, delay_at: Callable[[float], float]) -> Spectra:
+        """As `of`, with a lag for each probe."""
+        return self._at(signal, [start + round(delay_at(start + self.span / 2)) for start in self.starts])
 
     def transform(self, samples: Samples) -> Spectra:
         """(..., span) -> (..., steps, bins)."""

@@ -93,8 +93,13 @@ class Survey:
         return 2 * sum(mixdown.presence(index).is_clear for index in others) > len(others)
 
     def _matches_others(self, track: int) -> bool:
-        total = StemSum([self._tracks[index] for index in self._others(track)])
-        return best_line(find_matches(total, self._tracks[track], MATCHES), total.samplerate) is not None
+        """Whether the others are in it at any delay. Stems on one beat correlate too, so the spectra must agree."""
+        others, candidate = self._others(track), self._tracks[track]
+        total = StemSum([self._tracks[index] for index in others])
+        if (line := best_line(find_matches(total, candidate, MATCHES), total.samplerate)) is None:
+            return False
+        given = total_of(self._excerpts.tracks[index] for index in others)
+        return Bus(self._excerpts, self._excerpts.along(candidate, line.delay_at), given).explained_db > IN_PART_DB
 
     def _spread_db(self, track: int) -> float:
         if not (others := self._others(track)) or track not in self.sounding:
