@@ -13,6 +13,10 @@ export class Report {
     this.#tell = tell;
   }
 
+  has(kind: Notice["kind"]): boolean {
+    return this.#findings.notices.some((notice) => notice.kind === kind);
+  }
+
   notice(kind: Notice["kind"], message: string): void {
     const { notices } = this.#findings;
     const earlier = notices.find((notice) => notice.kind === kind);

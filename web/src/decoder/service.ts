@@ -28,9 +28,10 @@ export class SongService implements Service {
 
   async open(order: Order): Promise<Description> {
     this.#song = await openParts(order, this.#report, this.#decodeFile);
-    const { signal, side, stems } = this.#song;
-    this.#unconfirmed = order.quick && typeof order.mix === "string" && (await this.#locateQuickly());
-    if (!this.#unconfirmed) await stems.locate();
+    const { signal, side } = this.#song;
+    const early = await this.#locateEarly();
+    this.#unconfirmed = early === "found" && order.quick && typeof order.mix === "string";
+    if (!this.#unconfirmed) await this.#locate(early === "missed");
     const { samplerate, channels, frames } = signal.track;
     return { names: side.names, samplerate, channels, frames, profile: side.profile, kbps: side.kbps };
   }
@@ -58,24 +59,33 @@ export class SongService implements Service {
     return tagsOf(this.#song.file);
   }
 
-  /** Whether the earliest landmarks alone found the master. */
-  async #locateQuickly(): Promise<boolean> {
+  /** By the earliest landmarks alone. */
+  async #locateEarly(): Promise<"found" | "missed" | "untried"> {
     const { signal, stems } = this.#song;
     const early = stems.landmarks.filter((time) => time < stems.landmarks[0] + QUICK_SEQUENTIAL_SECONDS).length;
     const count = signal.track.sequential ? Math.min(early, QUICK_LANDMARKS) : QUICK_LANDMARKS;
-    if (count >= stems.landmarks.length) return false;
-    try {
-      await stems.locate(count);
-      return true;
-    } catch (error) {
-      if (error instanceof IsscodecError && error.code === "wrong-mix") return false;
-      throw error;
+    if (count >= stems.landmarks.length) return "untried";
+    return (await stems.locateBy(count)) ? "found" : "missed";
+  }
+
+  async #locate(doubt: boolean): Promise<void> {
+    const { signal, stems } = this.#song;
+    const sighting = await stems.locate(doubt);
+    if (!sighting) {
+      throw new IsscodecError("wrong-mix", `${signal.name} is not the mix that the side information was made for.`);
+    }
+    if (sighting.altered) {
+      this.#report.notice("altered", `${signal.name} was altered since its stems were encoded, so they may be poor.`);
     }
   }
 
+  /** The other landmarks are enough, unless they or the stems so far raise a doubt. */
   async #confirm(): Promise<void> {
+    const { stems } = this.#song;
     try {
-      await this.#song.stems.locate();
+      const sighting = await stems.locateBy(stems.landmarks.length);
+      if (!sighting || sighting.altered || this.#report.has("changed"))
+        await this.#locate(!sighting || sighting.altered);
     } catch (error) {
       if (error instanceof IsscodecError && error.code === "network") this.#unconfirmed = true;
       else this.#refusal = error;

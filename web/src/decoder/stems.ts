@@ -5,14 +5,20 @@ import type { Signal } from "./audio/signal.ts";
 import { IsscodecError } from "./errors.ts";
 import { type Report, times } from "./findings.ts";
 import { CONCEALED, type Library, MISMATCHED, Status, type Supplies } from "./native/library.ts";
-import { Supply } from "./native/supply.ts";
+import { OverLimit, Supply } from "./native/supply.ts";
 import { type Side, supplyOf } from "./side.ts";
 import type { Channels, Span } from "./types.ts";
 
 const PIECE_FRAMES = 1 << 13; // decoded at a time, which is also how finely a changed passage is marked
 const STRETCH_FRAMES = 1 << 18; // fetched at a time
 const AROUND_LANDMARK_SECONDS = [-0.25, 0.5]; // what iss_locate reads of a copy that starts on time
-const AHEAD_SECONDS = [1, 30];
+const AHEAD_SECONDS = [1.5, 100];
+const MOST_SEARCHED_FRAMES = 1 << 24; // six minutes, and 134 MB for a moment
+
+export interface Sighting {
+  /** Whether the mix differs from the master by more than lossy coding. */
+  altered: boolean;
+}
 
 export class Stems {
   readonly #library: Library;
@@ -36,29 +42,50 @@ export class Stems {
     if (!this.#scratch) throw new IsscodecError("internal", "The browser ran out of memory.");
   }
 
-  /** Finds the master in the mix by the earliest `count` landmarks. It must have succeeded once before `read`. */
-  async locate(count = this.landmarks.length): Promise<void> {
-    const { name, track } = this.#signal;
+  /**
+   * Finds the master in the mix by its earliest landmarks alone. This or `locate` must succeed before `read`.
+   * Gives nothing if it is not there.
+   */
+  async locateBy(count: number): Promise<Sighting | undefined> {
     const supplies = this.#supplies();
+    await this.#fetchLandmarks(supplies, count);
+    return this.#align(supplies, count);
+  }
+
+  /**
+   * The thorough search, which also finds an excerpt or an edit. In `doubt` it will read all of the mix, which is then
+   * decoded first, so that the search need not start again at each gap. A long mix is judged by its landmarks.
+   */
+  async locate(doubt: boolean): Promise<Sighting | undefined> {
+    const { frames } = this.#signal.track;
+    const fits = frames <= MOST_SEARCHED_FRAMES;
+    const supplies = this.#supplies(fits ? undefined : MOST_SEARCHED_FRAMES / 2);
+    try {
+      await (doubt && fits ? supplies.audio.fetch(0, frames) : this.#fetchLandmarks(supplies, this.landmarks.length));
+      return await this.#align(supplies, 0);
+    } catch (error) {
+      if (error instanceof OverLimit) return this.locateBy(this.landmarks.length);
+      throw error;
+    }
+  }
+
+  #fetchLandmarks({ audio }: Required<Supplies>, count: number): Promise<unknown> {
     const [before, after] = AROUND_LANDMARK_SECONDS;
-    const around = (time: number) =>
-      supplies.audio.fetch((time + before) * track.samplerate, (time + after) * track.samplerate);
-    await Promise.all(this.landmarks.slice(0, count).map(around));
-    let altered = 0;
-    const status = await this.#library.call(
-      supplies,
-      () => this.#library.c.align(count < this.landmarks.length ? count : 0),
-      () => {
-        [this.#offset, altered] = this.#library.results(2);
-      },
-    );
-    if (status === Status.wrongMix) {
-      throw new IsscodecError("wrong-mix", `${name} is not the mix that the side information was made for.`);
-    }
-    if (status < 0) throw this.#unusable();
-    if (altered) {
-      this.#report.notice("altered", `${name} was altered since its stems were encoded, so they may be poor.`);
-    }
+    const rate = this.#signal.track.samplerate;
+    const times = this.landmarks.slice(0, count);
+    return Promise.all(times.map((time) => audio.fetch((time + before) * rate, (time + after) * rate)));
+  }
+
+  async #align(supplies: Supplies, count: number): Promise<Sighting | undefined> {
+    let sighting: Sighting | undefined;
+    const note = () => {
+      const [offset, altered] = this.#library.results(2);
+      this.#offset = offset;
+      sighting = { altered: Boolean(altered) };
+    };
+    const status = await this.#library.call(supplies, () => this.#library.c.align(count), note);
+    if (status < 0 && status !== Status.wrongMix) throw this.#unusable();
+    return sighting;
   }
 
   async read(start: number, stop: number): Promise<Channels[]> {
@@ -73,11 +100,14 @@ export class Stems {
     return stems;
   }
 
-  #supplies(): Required<Supplies> {
+  #supplies(limit?: number): Required<Supplies> {
     const { frames, samplerate, channels } = this.#signal.track;
     const ahead: Span = [AHEAD_SECONDS[0] * samplerate, AHEAD_SECONDS[1] * samplerate];
     const read = (start: number, stop: number) => this.#signal.read(start, stop);
-    return { bytes: supplyOf(this.#side.file), audio: new Supply({ size: frames, width: channels, ahead, read }) };
+    return {
+      bytes: supplyOf(this.#side.file),
+      audio: new Supply({ size: frames, width: channels, ahead, read }, limit),
+    };
   }
 
   #needs(start: number, stop: number): { frames: Span; blocks: number[] } {

@@ -8,6 +8,8 @@ import type { Packet, Track } from "../formats/track.ts";
 import type { Decode } from "./decoders.ts";
 
 const CACHED_FRAMES = 1 << 20; // 8 MB: what a player holds ahead, and a few other places
+const DECODERS = 4; // at work at once, on the browser's own threads
+const STRETCH_TILES = 32; // made at a time, so that a long read holds little besides its result
 
 interface Tiling {
   /** Each tile has a fresh decoder, so a seek gives the same samples as reading through. */
@@ -52,10 +54,13 @@ export class Signal {
   async read(start: number, stop: number): Promise<Float32Array> {
     const { channels } = this.track;
     const { tile } = this.#tiling;
-    const first = Math.floor(start / tile);
-    const tiles = await this.#cache.range(first, Math.ceil(stop / tile), (from, end) => this.#tiles(from, end));
     const samples = new Float32Array((stop - start) * channels);
-    for (const [n, part] of tiles.entries()) place(samples, start * channels, part, (first + n) * tile * channels);
+    const last = Math.ceil(stop / tile);
+    for (let first = Math.floor(start / tile); first < last; first += STRETCH_TILES) {
+      const end = Math.min(first + STRETCH_TILES, last);
+      const tiles = await this.#cache.range(first, end, (from, to) => this.#tiles(from, to));
+      for (const [n, part] of tiles.entries()) place(samples, start * channels, part, (first + n) * tile * channels);
+    }
     return samples;
   }
 
@@ -63,11 +68,15 @@ export class Signal {
     const { tile, settling } = this.#tiling;
     const edge = (number: number) => Math.min(number * tile, this.track.frames);
     const packets = await this.track.packets(edge(first) - settling, edge(end));
-    const tiles: Float32Array[] = [];
-    for (let number = first; number < end; number++) {
+    const make = (number: number) => {
       const [start, stop] = [edge(number), edge(number + 1)];
       const needed = packets.filter((packet) => packet.start + packet.frames > start - settling && packet.start < stop);
-      tiles.push(await this.#tile(start, stop, needed));
+      return this.#tile(start, stop, needed);
+    };
+    const tiles: Float32Array[] = [];
+    for (let number = first; number < end; number += DECODERS) {
+      const batch = Array.from({ length: Math.min(DECODERS, end - number) }, (_, n) => make(number + n));
+      tiles.push(...(await Promise.all(batch)));
     }
     return tiles;
   }

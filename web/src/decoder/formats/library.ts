@@ -10,6 +10,8 @@ import type { Tags } from "../types.ts";
 import { type Outline, outlineOf } from "./mp4.ts";
 import { type Packet, type Track, unreadable } from "./track.ts";
 
+const REMEMBERED_READS = 64; // several spans may be under way at once
+
 const library = () => loaded(import("./mediabunny.ts"));
 
 async function inputOf(file: ByteFile, read = file.read): Promise<Input> {
@@ -33,10 +35,11 @@ export async function openTrack(file: ByteFile, gapless?: Outline["gapless"]): P
 
 async function trackOf(file: ByteFile, gapless: Outline["gapless"]): Promise<Track> {
   const { EncodedPacketSink } = await library();
-  let lastRead = 0;
-  const input = await inputOf(file, (start, stop) => {
-    lastRead = start;
-    return file.read(start, stop);
+  const reads: { start: number; bytes: Uint8Array }[] = [];
+  const input = await inputOf(file, async (start, stop) => {
+    const bytes = await file.read(start, stop);
+    if (reads.push({ start, bytes }) > REMEMBERED_READS) reads.shift();
+    return bytes;
   });
   const [track] = await input.getAudioTracks();
   const config = await track.getDecoderConfig();
@@ -46,21 +49,43 @@ async function trackOf(file: ByteFile, gapless: Outline["gapless"]): Promise<Tra
   const inFrames = (seconds: number) => Math.round(seconds * samplerate);
 
   const opening = (await sink.getFirstPacket({ metadataOnly: true })) as EncodedPacket;
-  const packetFrames = Math.max(inFrames(opening.duration), 1);
   const delay = opening.timestamp < 0 ? 0 : (gapless?.delay ?? 0); // an edit list has been applied already
   const frames = Math.min(inFrames(await track.computeDuration()) - delay, gapless?.frames || Number.POSITIVE_INFINITY);
 
-  async function packets(from: number, to: number): Promise<Packet[]> {
-    const found: Packet[] = [];
-    let packet = (await sink.getPacket((from + delay + 0.5) / samplerate)) ?? (await sink.getFirstPacket());
-    // Mediabunny asks for each packet by itself and tells no offsets, so the rest is fetched in one request by a guess.
-    if (packet) await file.read(lastRead, lastRead + Math.ceil(((to - from) * packet.byteLength) / packetFrames));
+  async function walk(from: number, to: number, metadataOnly: boolean): Promise<EncodedPacket[]> {
+    const [found, options] = [[] as EncodedPacket[], { metadataOnly }];
+    let packet =
+      (await sink.getPacket((from + delay + 0.5) / samplerate, options)) ?? (await sink.getFirstPacket(options));
     while (packet) {
-      const [start, frames] = [inFrames(packet.timestamp) - delay, inFrames(packet.duration)];
-      found.push({ data: packet.data, start, frames });
-      packet = start + frames < to ? await sink.getNextPacket(packet) : null;
+      found.push(packet);
+      const isLast = inFrames(packet.timestamp + packet.duration) - delay >= to;
+      packet = isLast ? null : await sink.getNextPacket(packet, options);
     }
     return found;
+  }
+
+  /** Mediabunny reads each packet by itself and tells no offsets. The first one's read shows where the rest lie. */
+  async function fetchAtOnce(from: number, to: number): Promise<void> {
+    const size = (await walk(from, to, true)).reduce((sum, packet) => sum + packet.byteLength, 0);
+    const [{ data }] = await walk(from, from, false);
+    const read = reads.findLast(
+      ({ bytes }) => bytes.length === data.length && bytes.every((byte, i) => byte === data[i]),
+    );
+    if (read) await file.read(read.start, read.start + size);
+  }
+
+  async function packets(from: number, to: number): Promise<Packet[]> {
+    try {
+      await fetchAtOnce(from, to);
+      return (await walk(from, to, false)).map(({ data, timestamp, duration }) => ({
+        data,
+        start: inFrames(timestamp) - delay,
+        frames: inFrames(duration),
+      }));
+    } catch (error) {
+      if (error instanceof IsscodecError) throw error;
+      return []; // the tables point outside the file
+    }
   }
 
   return { codec, description: config.description as Uint8Array | undefined, samplerate, channels, frames, packets };

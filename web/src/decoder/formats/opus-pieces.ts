@@ -1,6 +1,6 @@
 // Side information in the padding of Opus packets (spec/carriers.md).
 //
-// The C library reads this layout too, but by a pass over the whole file, which a web page cannot wait for.
+// The C library reads this layout too. But it reads through a cover and then bisects, at a round trip for each step.
 
 import { type ByteFile, holds, place, viewOf } from "../files/bytes.ts";
 import type { Batch, OggStream } from "./ogg.ts";

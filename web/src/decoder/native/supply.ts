@@ -9,14 +9,19 @@ export interface Supplier<T> {
   read(start: number, stop: number): Promise<T>;
 }
 
+export class OverLimit extends Error {}
+
 /** What has been fetched for one task. It is all held until the task ends, so every repeated call gets further. */
 export class Supply<T extends Uint8Array | Float32Array> {
   readonly #supplier: Supplier<T>;
   readonly #held: { start: number; stop: number; values: T }[] = [];
   #ahead = 0;
+  #room: number;
 
-  constructor(supplier: Supplier<T>) {
+  /** Fetching more than `limit` units in all fails with `OverLimit`. */
+  constructor(supplier: Supplier<T>, limit = Number.POSITIVE_INFINITY) {
     this.#supplier = supplier;
+    this.#room = limit;
   }
 
   held(start: number, count: number): T | undefined {
@@ -27,7 +32,10 @@ export class Supply<T extends Uint8Array | Float32Array> {
 
   async fetch(from: number, to: number): Promise<void> {
     const [start, stop] = [Math.max(Math.floor(from), 0), Math.min(Math.ceil(to), this.#supplier.size)];
-    if (start < stop) this.#held.push({ start, stop, values: await this.#supplier.read(start, stop) });
+    if (start >= stop) return;
+    this.#room -= stop - start;
+    if (this.#room < 0) throw new OverLimit();
+    this.#held.push({ start, stop, values: await this.#supplier.read(start, stop) });
   }
 
   /** Fetches what a callback lacked. A call starts anew each time, so ever more is fetched for one that reads on. */
