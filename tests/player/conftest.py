@@ -10,7 +10,7 @@ from tests import songs
 from tests.player.browser import SETTING, find_chromium, launch, tapped_context
 from tests.player.desk import Desk
 
-WINDOW = {"width": 900, "height": 520}
+WINDOW = {"width": 900, "height": 620}
 PATIENCE_MS = 30_000  # for a machine that is busy with other work
 
 
@@ -62,25 +62,34 @@ def tabs(browser):
 
 
 @pytest.fixture
-def open_desk(tabs, serve):
-    """Opens a song's page, as `serve` serves it. Only a `tapped` page can be recorded; the other keeps its policy."""
+def visit(tabs):
+    """Opens an address. Only a `tapped` page can be recorded; the other keeps its policy. No script may fail."""
     errors = []
 
     def note(error):
         errors.append(error)
 
-    def start(*arguments, tapped=True, **options):
-        song, server = serve(*arguments, **options)
+    def start(address, *, tapped=True):
         page = tabs[tapped]
         page.on("pageerror", note)
         leaving.callback(page.remove_listener, "pageerror", note)
         leaving.callback(page.goto, "about:blank")
         leaving.callback(page.unroute_all)
         page.set_viewport_size(WINDOW)
-        page.goto(server.address)
-        page.wait_for_selector("#desk[aria-busy=false]")
-        return Desk(page, song)
+        page.goto(address)
+        return page
 
     with ExitStack() as leaving:
         yield start
     assert not errors
+
+
+@pytest.fixture
+def open_desk(serve, visit):
+    """Opens a song's page, as `serve` serves it."""
+
+    def start(*arguments, tapped=True, fragment="", **options):
+        song, server = serve(*arguments, **options)
+        return Desk(visit(server.address + fragment, tapped=tapped), song).when_ready()
+
+    return start

@@ -13,6 +13,14 @@ class Desk:
     def __init__(self, page, song):
         self.page, self.song = page, song
 
+    def when_ready(self):
+        self.page.wait_for_selector("#desk[aria-busy=false]")
+        return self
+
+    def pressed(self):
+        buttons = self.page.get_by_role("button", pressed=True)
+        return buttons.evaluate_all("buttons => buttons.map((button) => button.ariaLabel ?? button.textContent.trim())")
+
     def button(self, name):
         return self.page.get_by_role("button", name=name, exact=True)
 

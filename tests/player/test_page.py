@@ -17,11 +17,6 @@ FOCUSED = f"{ROOT}.activeElement"
 PAINTED = "canvas => canvas.getContext('2d').getImageData(0, 0, canvas.width, canvas.height).data.some(Boolean)"
 
 
-def pressed(desk):
-    buttons = desk.page.get_by_role("button", pressed=True)
-    return buttons.evaluate_all("buttons => buttons.map((button) => button.ariaLabel ?? button.textContent.trim())")
-
-
 def test_names_and_tags_stay_text_and_nothing_comes_from_elsewhere(open_desk, tmp_path, expect):
     stems = dict(zip((MARKUP, "__proto__", "\u202elead"), songs.stems().values(), strict=True))
     side = isscodec.encode(stems, RATE, profile="parametric")
@@ -55,18 +50,18 @@ def test_the_keyboard_works_the_mixer_and_the_transport(open_desk, expect):
     desk = open_desk()
     time = desk.page.locator("#time")
     desk.press("1", "Shift+Digit3", "9", "ArrowUp", "m", "s")
-    assert pressed(desk) == ["Remix", "Mute drums", "Mute bass", "Solo bass", "Solo lead"]
+    assert desk.pressed() == ["Remix", "Mute drums", "Mute bass", "Solo bass", "Solo lead"]
     desk.press("r", "o")
-    assert pressed(desk) == ["Original", "Mute drums", "Solo lead"]
+    assert desk.pressed() == ["Original", "Mute drums", "Solo lead"]
     desk.button("Reset").click()
-    assert pressed(desk) == ["Remix"]
+    assert desk.pressed() == ["Remix"]
 
     desk.press("Shift+ArrowRight", "a", "ArrowRight", "Shift+ArrowLeft", "Shift+ArrowLeft", "b")
     expect(desk.page.get_by_role("group", name="A–B loop")).to_have_text(re.compile(r"A0:01.0\s+B0:04.0"))
     expect(time).to_have_text("0:01.0")
-    assert "Loop" in pressed(desk)
+    assert "Loop" in desk.pressed()
     desk.press("ArrowRight")
-    assert "Loop" not in pressed(desk)
+    assert "Loop" not in desk.pressed()
     desk.press("l", "Shift+ArrowRight", "Home")
     expect(time).to_have_text("0:01.0")
     desk.press("x", "Home")
@@ -75,7 +70,7 @@ def test_the_keyboard_works_the_mixer_and_the_transport(open_desk, expect):
     desk.button("Mute lead").click()
     desk.press("Space")  # plays, and does not press the clicked button again
     expect(time).not_to_have_text("0:00.0")
-    assert pressed(desk) == ["Remix", "Mute lead"]
+    assert desk.pressed() == ["Remix", "Mute lead"]
     desk.press("k", "?")
     expect(desk.button("Play")).to_be_visible()
     expect(desk.page.get_by_role("dialog", name="Keyboard shortcuts")).to_be_visible()
@@ -97,7 +92,7 @@ def test_tab_reaches_every_control_and_each_has_a_name_of_its_own(open_desk, exp
     desk.press("ArrowLeft", "Shift+Tab", "ArrowRight", "Shift+Tab", "Space")
     expect(desk.slider("Pan of lead")).to_have_attribute("aria-valuetext", "5% left")
     expect(desk.slider("Level of lead")).to_have_attribute("aria-valuetext", "+0.5 dB")
-    assert pressed(desk) == ["Remix", "Solo lead"]
+    assert desk.pressed() == ["Remix", "Solo lead"]
     assert desk.button("Play").is_visible()
 
 

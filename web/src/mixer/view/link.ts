@@ -2,7 +2,7 @@
 
 import type { Transport } from "../audio/transport.js";
 import type { Mixer } from "../mixer.js";
-import { notify } from "./notices.js";
+import { notify, withdraw } from "./notices.js";
 import type { Panel } from "./panel.ts";
 
 const CLOSED = "off"; // a fader at its lowest
@@ -101,6 +101,7 @@ function apply(fields: URLSearchParams, panel: Panel, transport: Transport, mixe
     }
   };
 
+  withdraw(panel, "link");
   mixer.resetAll();
   transport.clearLoop();
   transport.stretch(1, 0);
