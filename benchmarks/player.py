@@ -44,13 +44,18 @@ SERVER = "Peak memory of the server"
 PAGE = "Peak memory of the page's process"
 ROWS = (STARTED, READY, PLAY, SEEK, SEEK_MUTED, FADER, WAVEFORMS, SERVER, PAGE)
 
-NOTE_MILESTONES = """new MutationObserver(() => {
-  if (document.querySelector("#play:enabled")) window.ready ??= performance.now() / 1000;
-  if (document.querySelector("#desk[aria-busy=false]")) window.complete ??= performance.now() / 1000;
-}).observe(document, { subtree: true, attributeFilter: ["disabled", "aria-busy"] });"""
+NOTE_MILESTONES = """const { attachShadow } = Element.prototype;
+Element.prototype.attachShadow = function (options) {
+  const root = attachShadow.call(this, options);
+  new MutationObserver(() => {
+    if (root.querySelector("#play:enabled")) window.ready ??= performance.now() / 1000;
+    if (root.querySelector("#desk[aria-busy=false]")) window.complete ??= performance.now() / 1000;
+  }).observe(root, { subtree: true, attributeFilter: ["disabled", "aria-busy"] });
+  return root;
+};"""
 
 PLAY_AND_SKIP = """(async () => {
-  if (!document.querySelector("#play:enabled")) return false;
+  if (!document.querySelector("iss-player")?.shadowRoot?.querySelector("#play:enabled")) return false;
   const press = (key) => document.body.dispatchEvent(new KeyboardEvent("keydown", { key, bubbles: true }));
   press(" ");
   for (let skip = 0; skip < 40; skip++) {
@@ -91,11 +96,15 @@ def peak_memory(pid: int) -> str:
     return f"{int(kibibytes) * 1024 / 1e6:.0f} MB"
 
 
-def page_memory(browser: Browser) -> str:
+def page_process(browser: Browser) -> int:
     """The browser keeps other renderers, but they are idle."""
     processes = browser.new_browser_cdp_session().send("SystemInfo.getProcessInfo")["processInfo"]
     renderers = [process for process in processes if process["type"] == "renderer"]
-    return peak_memory(max(renderers, key=lambda process: process["cpuTime"])["id"])
+    return max(renderers, key=lambda process: process["cpuTime"])["id"]
+
+
+def page_memory(browser: Browser) -> str:
+    return peak_memory(page_process(browser))
 
 
 def unwatched_page_memory(playwright: Playwright, address: str) -> str:

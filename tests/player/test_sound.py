@@ -170,6 +170,20 @@ def test_a_damaged_block_is_marked_and_plays_as_concealed(open_desk, expect):
     assert_sounds_as(desk, stop - 0.2, 0.5, mute="bass")
 
 
+def test_where_a_copy_differs_is_marked_with_its_time_and_cause(open_desk, expect):
+    copy = songs.mix().copy()
+    copy[3 * RATE : 4 * RATE] = np.random.default_rng(0).normal(0, 0.1, (RATE, 2))
+    desk = open_desk(copy, songs.side("hybrid"))
+    (change,) = desk.song.changes()
+    assert change.start < 3.5 < change.stop
+    times = f"0:{change.start:04.1f} to 0:{change.stop:04.1f}"
+    expect(desk.page.get_by_role("status")).to_have_text(f"From {times}: {change.description}")
+    lane = desk.slider("Position")
+    mark, whole = lane.get_by_title(f"Changed from {times}").bounding_box(), lane.bounding_box()
+    marked = np.array([mark["x"] - whole["x"], mark["width"]]) / whole["width"] * desk.song.duration
+    assert_allclose(marked, [change.start, change.stop - change.start], atol=0.02)
+
+
 def test_a_blind_method_is_named_and_plays(open_desk, expect):
     desk = open_desk(songs.mix()[: 2 * RATE])
     expect(desk.page.get_by_text("Blind method: hpss")).to_be_visible()
