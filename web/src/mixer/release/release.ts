@@ -36,10 +36,11 @@ export class Release extends EventTarget implements Source {
   #export?: WavExport;
   #exportCount = 0;
   #callsCutOff = 0;
+  #wrongMix?: string;
 
   /** It stays open until `signal` aborts. */
   static async open(mix: Place, side: Place | undefined, signal: AbortSignal): Promise<Release> {
-    const decoded = await open(mix, side, { conceal: true, signal });
+    const decoded = await open(mix, side, { conceal: true, quick: true, signal });
     if (signal.aborted) decoded.close();
     signal.addEventListener("abort", () => decoded.close());
     return new Release(decoded, mix);
@@ -60,7 +61,7 @@ export class Release extends EventTarget implements Source {
   /** Damage and changes are left out, as the mixer words those itself. */
   get remarks(): string[] {
     const others = this.#decoded.notices.filter(({ kind }) => kind !== "damaged" && kind !== "changed");
-    return others.map(({ message }) => message);
+    return this.#wrongMix ? [this.#wrongMix] : others.map(({ message }) => message);
   }
 
   /** A song plays without its tags. */
@@ -111,6 +112,7 @@ export class Release extends EventTarget implements Source {
         } catch (error) {
           if (!(error instanceof IsscodecError)) throw error;
           if (error.code === "closed") throw error;
+          if (error.code === "wrong-mix") this.#noteWrongMix(error.message);
           if (error.code !== "network") throw new Refusal(error.message);
         }
         if (!cutOff) this.#countCutOff(1);
@@ -120,6 +122,12 @@ export class Release extends EventTarget implements Source {
     } finally {
       if (cutOff) this.#countCutOff(-1);
     }
+  }
+
+  /** A quick opening may learn this late, and a listener whose faders are at rest would never hear of it. */
+  #noteWrongMix(reason: string): void {
+    this.#wrongMix = `${reason} The original mix still plays.`;
+    this.dispatchEvent(new Event("findings"));
   }
 
   #countCutOff(step: number): void {
