@@ -50,7 +50,7 @@ def song(path, *, beside=True, **tags):
 
 def add_cover(path, data):
     picture, file = mutagen.flac.Picture(), mutagen.flac.FLAC(path)
-    picture.data, picture.type = data, 3
+    picture.data, picture.type, picture.mime = data, 3, "image/png"
     file.add_picture(picture)
     file.save()
 

@@ -103,7 +103,9 @@ def test_the_title_the_cover_and_the_waveforms_show_before_any_audio_has_come(ho
 
 def test_players_on_one_page_keep_their_styles_keys_and_links_to_themselves(open_site, expect):
     players = '<iss-player src="song.flac"></iss-player><iss-player id="second" src="release.flac"></iss-player>'
-    page = open_site(f"<style>{HOSTILE_STYLE}</style><title>Ours</title><header>Ours</header>{players}").page
+    page = open_site(
+        f"<style>{HOSTILE_STYLE}</style><title>Ours</title><header>Ours</header>{players}", tapped=False
+    ).page
     first, second = (Desk(player, None) for player in page.locator("iss-player").all())
     for desk in (first, second):
         expect(desk.button("Play")).to_be_enabled()
@@ -122,8 +124,10 @@ def test_players_on_one_page_keep_their_styles_keys_and_links_to_themselves(open
 
     first.page.evaluate("(player) => { player.src = 'release.flac'; }")
     expect(first.page.locator("#source")).to_contain_text("parametric")
+    expect(first.button("Play")).to_be_enabled()
+    page.evaluate("() => { window.closings = 0; AudioContext.prototype.close = () => closings++; }")
     page.evaluate("document.querySelectorAll('iss-player').forEach((player) => player.remove())")
-    page.wait_for_function("tap.state === 'closed'")
+    assert page.evaluate("closings") == 2
 
 
 def test_without_a_preview_it_draws_the_same_waveforms_once_it_plays(open_site):
@@ -157,7 +161,7 @@ def test_a_dropped_file_plays_and_stays_on_the_computer(host, open_site, expect)
     drop("song.iss")
     expect(desk.page.get_by_role("status")).to_contain_text("song.iss holds no audio")
     drop("song.flac")
-    expect(desk.page.get_by_role("alert")).to_contain_text("side information")
+    expect(desk.page.get_by_role("alert")).to_contain_text("song.flac has no stems")
     drop("song.iss")
     desk.when_ready()
     expect(desk.page.locator("#title")).to_have_text(MARKUP)
