@@ -39,7 +39,8 @@ from isscodec.container import schema
 from isscodec.container.header import PROFILES, Header
 from isscodec.container.profile import BlockDecoder, Shape
 from isscodec.container.reader import Reader
-from isscodec.dsp.audio import ArraySignal, ArrayStems, Samples, Signal
+from isscodec.dsp.audio import ArraySignal, Samples, Signal, Stems
+from isscodec.dsp.channels import ChannelsAsStems
 
 ROOT = Path(__file__).parents[1]
 WORK = ROOT / "build" / "fuzz"
@@ -91,8 +92,8 @@ def fingerprint_target() -> Target:
         copy = ArraySignal(song.mix() / 2, song.samplerate)
     shape = Shape(copy.samplerate, copy.channels, copy.frames, stems=1, block_frames=copy.samplerate)
 
-    def one_stem(master: Signal) -> ArrayStems:
-        return ArrayStems(master.read(0, master.frames)[None], master.samplerate, ("all",))
+    def one_stem(master: Signal) -> Stems:
+        return ChannelsAsStems(master, ("all",))
 
     def fuzz(data: bytes) -> None:
         with suppress(isscodec.IsscodecError):

@@ -77,14 +77,3 @@ class ArraySignal(Signal):
 
     def _read(self, start: int, stop: int) -> Samples:
         return np.ascontiguousarray(self.samples[start:stop], np.float32)
-
-
-class ArrayStems(Stems):
-    """An array of shape (stems, frames, channels)."""
-
-    def __init__(self, samples: NDArray[np.floating], samplerate: int, names: tuple[str, ...]) -> None:
-        self.samples, self.samplerate, self.names = samples, samplerate, names
-        _, self.frames, self.channels = samples.shape
-
-    def _read(self, start: int, stop: int) -> Samples:
-        return np.ascontiguousarray(self.samples[:, start:stop], np.float32)

@@ -1,9 +1,10 @@
 import numpy as np
 import pytest
 
-from isscodec.dsp.audio import ArraySignal, ArrayStems
+from isscodec.dsp.audio import ArraySignal
 from isscodec.dsp.channels import ChannelsAsStems, StemsAsChannels
 from isscodec.dsp.resample import Resampled, resampled_stems
+from tests.arrays import ArrayStems
 
 NAMES = ("a", "b", "c")
 

@@ -2,8 +2,9 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from isscodec.dsp.audio import ArraySignal, ArrayStems
+from isscodec.dsp.audio import ArraySignal
 from isscodec.dsp.sharing import CELL, share_remainder, share_span
+from tests.arrays import ArrayStems
 
 
 def noise(*shape, seed=0):

@@ -6,10 +6,10 @@ import pytest
 import soxr
 from scipy.signal import lfilter, resample_poly
 
-from isscodec.dsp.audio import ArrayStems
 from isscodec.experiments.metrics import matching, scores
 from isscodec.experiments.metrics.opinions import Opinions
 from isscodec.experiments.metrics.scores import Scores, score
+from tests.arrays import ArrayStems
 from tests.experiments.catalogue import stems
 from tests.songs import RATE, sdr
 

@@ -9,11 +9,12 @@ import pytest
 from scipy.signal import lfilter
 
 import isscodec
-from isscodec.dsp.audio import ArraySignal, ArrayStems
+from isscodec.dsp.audio import ArraySignal
 from isscodec.experiments.metrics.opinions import Opinions
 from isscodec.experiments.sweep import running
 from isscodec.experiments.sweep.masking import OracleMask, WithRemainder
 from isscodec.experiments.sweep.results import FIRST_COLUMNS
+from tests.arrays import ArrayStems
 from tests.experiments.catalogue import FRAMES, InProcess, rows, save_dataset, save_song, stems
 from tests.songs import FULL_SCALE, RATE, sdr
 

@@ -5,8 +5,8 @@ import numpy as np
 from isscodec import hybrid
 from isscodec.container.budget import Budget
 from isscodec.container.profile import Shape
-from isscodec.dsp.audio import ArrayStems
 from tests import blocks
+from tests.arrays import ArrayStems
 from tests.blocks import Coded
 
 RATE = 8000

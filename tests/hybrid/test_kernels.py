@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 
 from isscodec.container.profile import Shape
-from isscodec.dsp.audio import ArrayStems
 from isscodec.hybrid.encoding.analysis import analyse
 from isscodec.hybrid.encoding.copies import COPY_NOISE, HARMLESS_GAIN, add_noise_margin
 from isscodec.hybrid.encoding.framing import _bin_bits
@@ -16,6 +15,7 @@ from isscodec.hybrid.geometry import Block, longest_frame
 from isscodec.hybrid.logarithms import HALF_TURN
 from isscodec.hybrid.transform import Framing, merge_regions
 from isscodec.hybrid.trellis import NEXT_STATE, STATES, cheapest_path
+from tests.arrays import ArrayStems
 from tests.blocks import band, panned
 from tests.hybrid.roundtrip import RATE
 

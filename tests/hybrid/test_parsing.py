@@ -7,7 +7,6 @@ from hypothesis import strategies as st
 
 from isscodec import SideInfoError, hybrid
 from isscodec.container.profile import Shape
-from isscodec.dsp.audio import ArrayStems
 from isscodec.hybrid import decoding
 from isscodec.hybrid.encoding.analysis import analyse
 from isscodec.hybrid.encoding.goal import Goal
@@ -16,6 +15,7 @@ from isscodec.hybrid.encoding.tuning import tuning_for
 from isscodec.hybrid.geometry import DEEPEST, DEPTHS, Block, longest_frame
 from isscodec.hybrid.settings import Settings
 from isscodec.hybrid.tables import trained_tables
+from tests.arrays import ArrayStems
 from tests.blocks import band
 from tests.hybrid.roundtrip import RATE, decode, encode
 

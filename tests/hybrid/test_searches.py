@@ -7,7 +7,6 @@ import numpy as np
 import pytest
 
 from isscodec.container.profile import Shape
-from isscodec.dsp.audio import ArrayStems
 from isscodec.entropy.range_coder import writer
 from isscodec.hybrid.encoding import gains, levels, quantiser, survey
 from isscodec.hybrid.encoding.analysis import analyse
@@ -18,6 +17,7 @@ from isscodec.hybrid.geometry import Block, longest_frame
 from isscodec.hybrid.residual import ENTRY
 from isscodec.hybrid.tables import trained_tables
 from isscodec.hybrid.tiling import TILE
+from tests.arrays import ArrayStems
 from tests.blocks import band
 from tests.hybrid.plain_basics import TABLES, add, bits, clamp
 from tests.hybrid.plain_decoder import power

@@ -6,11 +6,12 @@ import numpy as np
 import pytest
 import soundfile
 
-from isscodec.dsp.audio import ArraySignal, ArrayStems
+from isscodec.dsp.audio import ArraySignal
 from isscodec.errors import OutputError
 from isscodec.media.audio_file import open_audio
 from isscodec.media.export import FORMATS, check_format, write_audio, write_stems
 from isscodec.media.formats import riff
+from tests.arrays import ArrayStems
 from tests.media.files import RATE, decoded, music, snr, whole
 
 

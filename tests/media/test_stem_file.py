@@ -4,12 +4,13 @@ import av
 import numpy as np
 import pytest
 
-from isscodec.dsp.audio import ArraySignal, ArrayStems
+from isscodec.dsp.audio import ArraySignal
 from isscodec.errors import InputError
 from isscodec.media.formats import mp4
 from isscodec.media.stem_file import stem_names, write_stem_file
 from isscodec.media.stem_set import open_stem_set
 from isscodec.media.tags import tags_of
+from tests.arrays import ArrayStems
 from tests.media.files import RATE, encode, music, snr, whole
 
 NAMES = ("Drums", 'Bass "DI"', "鍵盤", "Vox", "Choir")

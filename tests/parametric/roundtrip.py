@@ -4,7 +4,7 @@ import numpy as np
 
 from isscodec import parametric
 from isscodec.container.profile import Shape
-from isscodec.dsp.audio import ArrayStems
+from tests.arrays import ArrayStems
 from tests.blocks import Coded, overlapped
 
 

@@ -5,10 +5,11 @@ from scipy import signal
 from isscodec.codec.locate import fingerprint, stems_of_copy
 from isscodec.codec.locate.alignment import Alignment
 from isscodec.container.profile import Shape
-from isscodec.dsp.audio import ArraySignal, ArrayStems
+from isscodec.dsp.audio import ArraySignal
 from isscodec.errors import WrongMixError
 from isscodec.media.audio_file import open_audio
 from isscodec.media.export import write_audio
+from tests.arrays import ArrayStems
 from tests.codec.studio import NAMES, RATE, Counted, delayed, sdr, tracks, worst_sdr
 
 MASTER = tracks().sum(0)

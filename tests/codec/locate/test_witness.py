@@ -10,8 +10,9 @@ from isscodec.codec.locate import fingerprint, stems_of_copy, witness_of
 from isscodec.codec.locate.inspection import Inspection, Readings
 from isscodec.codec.locate.witness import Witness, cell_frames, witness_size
 from isscodec.container.profile import Shape
-from isscodec.dsp.audio import ArraySignal, ArrayStems
+from isscodec.dsp.audio import ArraySignal
 from isscodec.errors import SideInfoError, WrongMixError
+from tests.arrays import ArrayStems
 from tests.codec.studio import RATE, tracks
 
 
