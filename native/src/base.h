@@ -11,6 +11,23 @@
 #define PI 3.14159265358979323846
 #define COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
 
+/* Whether the compiler has vector types, and whether the processor is asked at run time for AVX2. On Windows it is not,
+ * since GCC misaligns such vectors on the stack there. */
+#if !defined(ISS_PORTABLE) && (defined(__clang__) || (defined(__GNUC__) && __GNUC__ >= 9))
+#define ISS_VECTORS
+#if defined(__x86_64__) && !defined(_WIN32)
+#define ISS_MAY_BE_WIDE
+#endif
+#endif
+
+static inline bool has_wide_vectors(void) {
+#ifdef ISS_MAY_BE_WIDE
+    return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma");
+#else
+    return false;
+#endif
+}
+
 /* For a kernel whose loops must see their callers' constants. */
 #ifdef __GNUC__
 #define ALWAYS_INLINE static inline __attribute__((always_inline))
@@ -55,7 +72,7 @@ static inline int callback_status(int status) { return status == ISS_OK || statu
 
 /* All that a handle has allocated. A zeroed pool is empty. */
 typedef struct {
-    union PoolLink *newest;
+    struct PoolLink *newest;
     bool exhausted; /* some allocation has failed, so that a run of them needs only one check */
 } Pool;
 

@@ -13,6 +13,15 @@ typedef struct {
     float real, imaginary;
 } Twiddle;
 
+enum { LARGEST_RADIX = 31 }; /* a direct butterfly costs the square of its radix */
+
+typedef struct {
+    int radix;
+    int groups;        /* of butterflies that share their twiddles */
+    Twiddle *twiddles; /* (radix - 1, groups) */
+    Twiddle *roots;    /* of unity, as many as the radix */
+} Pass;
+
 typedef struct Fft Fft;
 
 Fft *iss_fft_plan(Pool *pool, int length);
@@ -32,7 +41,7 @@ typedef struct {
 } Rotation;
 
 ALWAYS_INLINE Rotation rotation_by(const Twiddle *twiddle) {
-    Lanes both = load(twiddle); /* and the next one, which is ignored */
+    Lanes both = load_four(twiddle); /* with the next one, which is ignored */
     return (Rotation){SHUFFLE(both, both, 0, 0, 0, 0),
                       multiply(SHUFFLE(both, both, 1, 1, 1, 1), lanes_of(-1, -1, 1, 1))};
 }

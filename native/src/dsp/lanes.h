@@ -16,8 +16,18 @@ typedef struct {
     float left, right;
 } Stereo;
 
-#if !defined(ISS_PORTABLE) && (defined(__clang__) || (defined(__GNUC__) && __GNUC__ >= 9))
-#define ISS_VECTORS
+#if defined(ISS_WIDE_LANES) /* in wide.c: two sets of four, which every operation treats alike */
+
+typedef float Lanes __attribute__((vector_size(32), aligned(4)));
+
+#define SHUFFLE(a, b, i, j, k, l) _mm256_shuffle_ps(a, b, _MM_SHUFFLE(l % 4, k % 4, j % 4, i % 4))
+
+ALWAYS_INLINE Lanes lanes_of(float a, float b, float c, float d) { return (Lanes){a, b, c, d, a, b, c, d}; }
+ALWAYS_INLINE Lanes add(Lanes a, Lanes b) { return a + b; }
+ALWAYS_INLINE Lanes subtract(Lanes a, Lanes b) { return a - b; }
+ALWAYS_INLINE Lanes multiply(Lanes a, Lanes b) { return a * b; }
+
+#elif defined(ISS_VECTORS)
 
 typedef float Lanes __attribute__((vector_size(16), aligned(4)));
 typedef int32_t IntLanes __attribute__((vector_size(16), aligned(4)));
@@ -76,20 +86,28 @@ static inline Lanes scaled_or(const int32_t *integers, Lanes scale, Lanes fallba
 
 #endif
 
+#ifdef ISS_WIDE_LANES /* GCC would copy these in halves, through the stack */
+ALWAYS_INLINE Lanes load(const void *from) { return _mm256_loadu_ps(from); }
+ALWAYS_INLINE Lanes load_four(const void *from) { return _mm256_loadu2_m128(from, from); }
+ALWAYS_INLINE void store(void *to, Lanes lanes) { _mm256_storeu_ps(to, lanes); }
+#else
 ALWAYS_INLINE Lanes load(const void *from) {
     Lanes lanes;
     memcpy(&lanes, from, sizeof lanes);
     return lanes;
 }
 
+ALWAYS_INLINE Lanes load_four(const void *from) { return load(from); }
 ALWAYS_INLINE void store(void *to, Lanes lanes) { memcpy(to, &lanes, sizeof lanes); }
+#endif
+
 ALWAYS_INLINE Lanes splat(float x) { return lanes_of(x, x, x, x); }
 ALWAYS_INLINE Lanes multiply_add(Lanes a, Lanes b, Lanes sum) { return add(multiply(a, b), sum); }
 ALWAYS_INLINE Lanes swap_halves(Lanes a) { return SHUFFLE(a, a, 2, 3, 0, 1); }
 
 /* The sum of the two frames. */
 ALWAYS_INLINE Stereo sum_of_halves(Lanes a) {
-    Stereo frames[2];
+    Stereo frames[sizeof a / sizeof(Stereo)];
     store(frames, add(a, swap_halves(a)));
     return frames[0];
 }

@@ -2,15 +2,18 @@
 
 #include <math.h>
 
+#include "dsp/wide.h"
+
 Dct iss_dct_plan(Pool *pool, int length) {
     double scale = pow(2.0 / length, 0.25); /* the twiddles are applied twice */
     Twiddle *twiddles = iss_twiddles(pool, length / 2, PI / 8 / length, PI / length, scale);
-    return (Dct){length, iss_fft_plan(pool, length / 2), twiddles};
+    return (Dct){length, has_wide_vectors(), iss_fft_plan(pool, length / 2), twiddles};
 }
 
 /* Through an FFT of half the length. Its point k joins frame 2k with the frame that is 2k from the end, so the loops
  * take a point from each end and trade their second halves. */
 void iss_dct(const Dct *dct, Stereo *frames, Stereo *spare) {
+    if (dct->is_wide && iss_wide_dct(dct, frames, spare)) return;
     Lanes *points = (Lanes *)frames;
     const Twiddle *twiddles = dct->twiddles;
     for (int low = 0, high = dct->length / 2 - 1; low < high; low++, high--) {

@@ -6,6 +6,7 @@
 
 typedef struct {
     int length; /* a multiple of 4 */
+    bool is_wide;
     Fft *fft;
     Twiddle *twiddles;
 } Dct;

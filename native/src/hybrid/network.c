@@ -79,13 +79,77 @@ static void score(const Network *network, const uint8_t *features, int32_t *scor
 
 #endif
 
-int iss_read_predicted(RangeDecoder *coder, const Network *network, const uint8_t features[FEATURES]) {
+#ifdef ISS_MAY_BE_WIDE
+#include <immintrin.h>
+
+#define WIDE __attribute__((target("avx2")))
+
+WIDE ALWAYS_INLINE __m256i load_wide(const void *from) { return _mm256_loadu_si256(from); }
+
+/* The running sums of eight lanes. */
+WIDE ALWAYS_INLINE __m256i running_sums(__m256i x) {
+    x = _mm256_add_epi32(x, _mm256_slli_si256(x, 4));
+    x = _mm256_add_epi32(x, _mm256_slli_si256(x, 8));
+    return _mm256_add_epi32(x, _mm256_shuffle_epi32(_mm256_permute2x128_si256(x, x, 0x08), 0xFF));
+}
+
+/* WEIGHTS at eight places, by the shifts that made that table. */
+WIDE ALWAYS_INLINE __m256i weights_at(__m256i gaps) {
+    __m256i one = _mm256_set1_epi32(1), first = _mm256_cvtepu16_epi32(_mm_loadu_si128((const __m128i *)WEIGHTS));
+    __m256i second = _mm256_cvtepu16_epi32(_mm_loadu_si128((const __m128i *)WEIGHTS + 1));
+    __m256 chosen =
+        _mm256_blendv_ps((__m256)_mm256_permutevar8x32_epi32(first, gaps),
+                         (__m256)_mm256_permutevar8x32_epi32(second, gaps), (__m256)_mm256_slli_epi32(gaps, 28));
+    return _mm256_add_epi32(_mm256_srlv_epi32(_mm256_sub_epi32((__m256i)chosen, one), _mm256_srli_epi32(gaps, 4)), one);
+}
+
+/* Each symbol waits for the one before, so this form keeps to registers from the features to the sums. */
+WIDE static void accumulate_wide(const Network *network, const uint8_t *features, uint32_t *sums) {
+    __m256i zero = _mm256_setzero_si256(), low = load_wide(network->biases), high = load_wide(network->biases + 8);
+    __m256i hidden[2] = {zero, zero};
+    for (int i = 0; i < FEATURES; i++)
+        for (int v = 0; v < 2; v++)
+            hidden[v] = _mm256_add_epi16(hidden[v], load_wide(network->embeddings[i][features[i]] + 16 * v));
+    for (int v = 0; v < 2; v++) {
+        __m256i units = _mm256_max_epi16(hidden[v], zero);
+        for (int i = 0; i < 8; i++) {
+            __m256i pair = _mm256_permutevar8x32_epi32(units, _mm256_set1_epi32(i));
+            low = _mm256_add_epi32(low, _mm256_madd_epi16(pair, load_wide(network->weights[8 * v + i])));
+            high = _mm256_add_epi32(high, _mm256_madd_epi16(pair, load_wide(network->weights[8 * v + i] + 8)));
+        }
+    }
+    low = _mm256_srai_epi32(low, SCORE_SHIFT);
+    high = _mm256_srai_epi32(high, SCORE_SHIFT);
+    __m256i best = _mm256_max_epi32(low, high);
+    best = _mm256_max_epi32(best, _mm256_permute2x128_si256(best, best, 1));
+    best = _mm256_max_epi32(best, _mm256_shuffle_epi32(best, 0x4E));
+    best = _mm256_max_epi32(best, _mm256_shuffle_epi32(best, 0xB1));
+    low = running_sums(weights_at(_mm256_sub_epi32(best, low)));
+    high = running_sums(weights_at(_mm256_sub_epi32(best, high)));
+    _mm256_storeu_si256((__m256i *)sums, low);
+    _mm256_storeu_si256((__m256i *)sums + 1,
+                        _mm256_add_epi32(high, _mm256_permutevar8x32_epi32(low, _mm256_set1_epi32(7))));
+}
+#endif
+
+/* `sums` gets the sum of the weights up to and including each symbol. */
+static void accumulate(const Network *network, const uint8_t *features, uint32_t *sums) {
+#ifdef ISS_MAY_BE_WIDE
+    if (has_wide_vectors()) {
+        accumulate_wide(network, features, sums);
+        return;
+    }
+#endif
     int32_t scores[NETWORK_SYMBOLS], best = INT32_MIN;
     score(network, features, scores);
     for (int s = 0; s < NETWORK_SYMBOLS; s++) best = max_int(best, scores[s]);
-    uint32_t cumulative[NETWORK_SYMBOLS + 1];
+    uint32_t sum = 0;
+    for (int s = 0; s < NETWORK_SYMBOLS; s++) sums[s] = sum += WEIGHTS[min_int(best - scores[s], LOWEST_SCORE)];
+}
+
+int iss_read_predicted(RangeDecoder *coder, const Network *network, const uint8_t features[FEATURES]) {
+    uint32_t cumulative[1 + NETWORK_SYMBOLS];
     cumulative[0] = 0;
-    for (int s = 0; s < NETWORK_SYMBOLS; s++)
-        cumulative[s + 1] = cumulative[s] + WEIGHTS[min_int(best - scores[s], LOWEST_SCORE)];
+    accumulate(network, features, cumulative + 1);
     return read_spread_symbol(coder, cumulative, NETWORK_SYMBOLS);
 }

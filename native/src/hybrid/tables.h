@@ -19,7 +19,7 @@ enum {
 
 /* No sum of embeddings passes 16 bits; the generator checks that. */
 typedef struct {
-    _Alignas(16) int16_t embeddings[FEATURES][FEATURE_VALUES][HIDDEN];
+    _Alignas(64) int16_t embeddings[FEATURES][FEATURE_VALUES][HIDDEN];
     int16_t weights[HIDDEN / 2][NETWORK_SYMBOLS][2]; /* hidden units in pairs, as the vector instructions take them */
     int32_t biases[NETWORK_SYMBOLS];
 } Network;
