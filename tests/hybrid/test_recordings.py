@@ -13,10 +13,18 @@ def stems_of(folder, pattern="*.flac"):
     return np.array([soundfile.read(path, dtype="float32")[0] for path in paths])
 
 
-@pytest.mark.parametrize(("song", "kbps", "least_db"), [("britpop", 4, 15), ("nz-tour", 16, 21), ("wicked", 64, 50)])
-def test_songs_that_the_tables_were_not_trained_on(corpus, song, kbps, least_db):
+@pytest.mark.parametrize(
+    ("song", "kbps", "tune", "least_db"),
+    [
+        ("britpop", 4, "sdr", 15),
+        ("nz-tour", 16, "sdr", 21),
+        ("wicked", 64, "sdr", 50),
+        ("nz-tour", 16, "perceptual", 18),
+    ],
+)
+def test_songs_that_the_tables_were_not_trained_on(corpus, song, kbps, tune, least_db):
     stems = stems_of(corpus / "songs" / song)
-    assert sdr(stems, decode(encode(stems, kbps, RATE), stems.sum(axis=0))).mean() > least_db
+    assert sdr(stems, decode(encode(stems, kbps, RATE, tune=tune), stems.sum(axis=0))).mean() > least_db
 
 
 def test_a_whole_song_fills_its_budget_and_starves_no_passage(corpus):

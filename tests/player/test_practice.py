@@ -130,6 +130,7 @@ def test_a_phone_has_large_controls_that_work_by_touch(browser, serve, expect):
                 touch.send(
                     "Input.dispatchTouchEvent", {"type": "touchMove" if step else "touchStart", "touchPoints": [point]}
                 )
+            page.wait_for_timeout(200)  # a finger lifted in motion is a fling, and the next tap would only stop that
             touch.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
 
         desk.button("Solo bass").tap()
