@@ -1,8 +1,9 @@
-"""Compare the decoder in Firefox with Python, for each format, with WebCodecs and without.
+"""Compare Firefox with Python: the decoder for each format, with WebCodecs and without, and the mixer's sound.
 
     python -m tests.player.decoder.firefox
 
-Playwright cannot drive a stock Firefox, so the page compares by itself and reports by fetching an address.
+Playwright cannot drive a stock Firefox, so the page compares by itself and reports by fetching an address. The mixer
+needs a sound device, which may be PulseAudio's null sink.
 """
 
 import json
@@ -20,6 +21,7 @@ import soxr
 import isscodec
 from isscodec.demo.song import synthesise
 from tests.media.files import RATE, encode
+from tests.player.browser import TAP
 from tests.player.decoder.driver import NO_WEBCODECS, install
 from tests.player.host import Host
 
@@ -28,26 +30,43 @@ WAYS = {"WebCodecs": "", "without": NO_WEBCODECS}
 SPAN = (200_007, 300_000)
 LEAST_DB = 30
 PATIENCE_SECONDS = 180
-PAGE = """<!doctype html><script type="module">
+PAGE = """<!doctype html><script src="tap.js"></script><script type="module">
     const [ways, extensions, span] = SETTINGS, results = {};
+    const wantedOf = async (extension) => new Float32Array(await (await fetch(`${extension}.raw`)).arrayBuffer());
+    async function until(isSo) {
+      for (let turn = 0; !isSo(); turn++) {
+        if (turn === 400) throw new Error(`Never: ${isSo}. Audio is ${window.tap?.state}; is there a sound device?`);
+        await new Promise((resolve) => setTimeout(resolve, 50));
+      }
+    }
+    function decibels(found, wanted) {
+      let [signal, error] = [0, 1e-30];
+      found.forEach((sample, at) => { signal += wanted[at] ** 2; error += (sample - wanted[at]) ** 2; });
+      return Math.round(10 * Math.log10(signal / error));
+    }
     async function agreement(way, extension) {
       const song = await (await import(`./${way}/isscodec.js`)).open(`release.${extension}`);
-      const stems = await song.stems(...span);
+      const [stems, wanted] = [await song.stems(...span), await wantedOf(extension)];
       song.close();
-      const wanted = new Float32Array(await (await fetch(`${extension}.raw`)).arrayBuffer());
-      let at = 0;
-      return Math.min(...song.names.map((name) => {
-        let [signal, error] = [0, 1e-30];
-        for (const sample of stems[name].flatMap((channel) => [...channel])) {
-          signal += wanted[at] ** 2;
-          error += (sample - wanted[at++]) ** 2;
-        }
-        return Math.round(10 * Math.log10(signal / error));
-      }));
+      const channels = song.names.flatMap((name) => stems[name]);
+      return Math.min(...channels.map((channel, n) => decibels(channel, wanted.subarray(n * channel.length))));
+    }
+    // The first stem alone, from the start of the span. The recording may lack the fade's first samples.
+    async function sound() {
+      location.hash = `iss=1&solo=drums&loop=${span[0] / 44100}-${span[1] / 44100}`;
+      const player = Object.assign(document.createElement("iss-player"), { src: "release.flac" });
+      document.documentElement.append(player);
+      await until(() => window.tap && player.shadowRoot.querySelector("#play:enabled"));
+      tap.record();
+      player.shadowRoot.getElementById("play").click();
+      await until(() => tap.recorded > 50000);
+      const [left, wanted] = [JSON.parse(tap.recording()).slice(1000, 50000).map(([x]) => x), await wantedOf("flac")];
+      return Math.max(...[999, 1000, 1001, 1002].map((start) => decibels(left, wanted.subarray(start))));
     }
     for (const way of ways) for (const extension of extensions) {
       results[`${extension}, ${way}`] = await agreement(way, extension).catch((error) => error.message);
     }
+    results["the mixer"] = await sound().catch((error) => error.message);
     fetch(`./result:${encodeURIComponent(JSON.stringify(results))}`);
 </script>"""
 
@@ -63,6 +82,7 @@ def make_site(folder):
             np.stack([stem.T for stem in song.stems(*SPAN).values()]).tofile(folder / f"{extension}.raw")
     for way, prelude in WAYS.items():
         install(folder / way, prelude)
+    shutil.copy(TAP, folder)
     (folder / "index.html").write_text(PAGE.replace("SETTINGS", json.dumps([list(WAYS), EXTENSIONS, SPAN])))
 
 
@@ -73,6 +93,7 @@ def make_profile(folder, host):
         settings |= {scheme: "127.0.0.1", f"{scheme}_port": urlsplit(host.address).port}
     preferences = {f"network.proxy.{name}": value for name, value in settings.items()}
     preferences |= {
+        "media.autoplay.default": 0,
         "network.dns.disabled": True,
         "network.trr.mode": 5,
         "network.connectivity-service.enabled": False,
