@@ -154,7 +154,7 @@ def _write_carrier(
         raise InputError("Without a mix nothing remains for --remainder; name the mix with --mix.")
     mix, side = _mix_of(song), io.BytesIO()
     if total and audio_kbps is None:
-        audio_kbps = total.audio_kbps(mix, song.master_path, len(song.stems))
+        audio_kbps = total.audio_kbps(mix, song.master_path)
     inputs = [path for path in song.paths if path not in song.earlier_outputs]
     with output_file(output, force=force, inputs=inputs) as draft:
         if song.master is None:

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from isscodec.api.song import LOSSY_SUFFIXES
 from isscodec.codec.encoder import Coding
-from isscodec.codec.rate import kbps_of, split_total
+from isscodec.codec.rate import AUDIO_SHARE, kbps_of
 from isscodec.dsp.audio import Signal
 from isscodec.errors import InputError
 from isscodec.media.writers.encoded import bitrate_for
@@ -38,11 +38,11 @@ class TotalRate:
             raise InputError("The total rate sets the side information's; leave out --rate and --quality.")
         return cls(float(kbps), output.suffix.lower()[1:])
 
-    def audio_kbps(self, mix: Signal, mix_path: Path | None, stems: int) -> float | None:
+    def audio_kbps(self, mix: Signal, mix_path: Path | None) -> float | None:
         """None for a mix that has the output's format, which is copied."""
         if mix_path is not None and mix_path.suffix.lower()[1:] == self.kind:
             return None
-        return bitrate_for(self.kind, mix, split_total(self.kbps, stems)[0])
+        return bitrate_for(self.kind, mix, AUDIO_SHARE * self.kbps)
 
     def for_side(self, coding: Coding, plain: Path, audio: Signal) -> Coding:
         """The side information gets what the audio file really leaves, as a variable rate misses its setting."""

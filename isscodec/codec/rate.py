@@ -15,6 +15,7 @@ from isscodec.errors import InputError
 DEFAULT_KBPS_PER_STEM = 16
 BYTES_PER_KILOBIT = 125
 MOST_HEADER_SHARE = 0.25  # of the default rate
+AUDIO_SHARE = 0.5  # of a lossy release's total rate; docs/results.md has the measurements
 
 log = logging.getLogger(__name__)
 
@@ -29,12 +30,6 @@ class RateTooLow(InputError):
 
 def kbps_of(size: int, seconds: float) -> float:
     return size / BYTES_PER_KILOBIT / seconds
-
-
-def split_total(total_kbps: float, stems: int) -> tuple[float, float]:
-    """The kbps for a lossy mix and for the side information. docs/results.md has the measurements."""
-    audio_kbps = total_kbps / 2
-    return audio_kbps, total_kbps - audio_kbps
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from isscodec.codec.rate import kbps_of, split_total
+from isscodec.codec.rate import AUDIO_SHARE, kbps_of
 from isscodec.experiments.sweep.lossy import LossyMix
 from isscodec.experiments.sweep.material import UNREACHABLE, Estimate, Material, NoEstimate
 from isscodec.experiments.sweep.methods import Method
@@ -23,7 +23,7 @@ def within_total(method: Method, song: Material, total_kbps: float | None) -> Es
     lossy = method.lossy
     if lossy is None:
         assert total_kbps is not None  # a method with no rate was refused unless it names its mix
-        lossy = LossyMix.nearest("opus", split_total(total_kbps, count)[0], song.mix)
+        lossy = LossyMix.nearest("opus", AUDIO_SHARE * total_kbps, song.mix)
     copy = lossy.of(song)
     mix_kbps = kbps_of(copy.size, song.seconds)  # a variable rate misses its setting
     spent = f"The mix takes {mix_kbps:.1f} kbps."
