@@ -6,6 +6,7 @@ python benchmarks/mastering.py CORPUS
 from __future__ import annotations
 
 import argparse
+import tempfile
 from pathlib import Path
 
 import numpy as np
@@ -29,15 +30,18 @@ def mean_sdr(truth: Stems, estimate: Stems) -> float:
 
 
 def measure(stems: Stems, truth: Stems) -> list[float]:
-    """The SDR with one gain, the fit's own figure, the SDR of the fit, and the SDR of fit and codec."""
+    """The SDR with one gain, with the fit, and with fit and codec; then the two figures that `encode` prints."""
     master, total = truth.sum(0), stems.sum(0)
     scaled = stems * (master * total).sum() / (total**2).sum()
     named = {f"stem{index}": stem for index, stem in enumerate(stems)}
     fitted = fit_stems({name: ArraySignal(stem, RATE) for name, stem in named.items()}, ArraySignal(master, RATE))
     fitted_sdr = mean_sdr(truth, fitted.read(0, fitted.frames))
-    decoded = isscodec.decode(master, RATE, isscodec.encode(named, RATE, mix=master))
+    with tempfile.TemporaryDirectory() as scratch:
+        report = isscodec.encode_file(named, side := Path(scratch, "song.iss"), samplerate=RATE, mix=master)
+        decoded = isscodec.decode(master, RATE, side)
+    printed_sdr = float(np.mean([sdr for sdr in report.estimated_sdr.values() if sdr is not None]))
     coded_sdr = mean_sdr(truth, np.stack(list(decoded.values())))
-    return [mean_sdr(truth, scaled), fitted.report.explained_db, fitted_sdr, coded_sdr]
+    return [mean_sdr(truth, scaled), fitted_sdr, coded_sdr, fitted.report.explained_db, printed_sdr]
 
 
 def main() -> None:
@@ -45,8 +49,8 @@ def main() -> None:
     parser.add_argument("corpus", type=Path, help="the folder that holds songs/")
     folders = sorted((parser.parse_args().corpus / "songs").iterdir())[::EVERY]
     songs = [read_song(folder, SECONDS) for folder in folders]
-    print("| Master | One gain | Reported figure | Fit | Fit and codec |")
-    print("|---|--:|--:|--:|--:|")
+    print("| Master | One gain | Fit | Fit and codec | Printed: explained to | Printed: SDR |")
+    print("|---|--:|--:|--:|--:|--:|")
     for label, chain in CHAINS.items():
         means = np.mean([measure(stems, chain(stems)) for stems in songs], axis=0)
         print(f"| {label} |", " | ".join(f"{decibels:.1f}" for decibels in means), "|", flush=True)

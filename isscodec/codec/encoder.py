@@ -81,7 +81,8 @@ def encode_song(
     size = write_container(out, header, encoder.payloads())
     if progress:
         progress(1)
-    energies, seconds = encoder.energies(), shape.frames / shape.samplerate
+    energies, seconds = encoder.energies().copy(), shape.frames / shape.samplerate
+    energies[:, 1] += fitted.shared_energies(encoder.block_frames)
     sdr = dict(zip(fitted.names, stem_sdrs(energies), strict=True))
     worst = worst_moment(energies, encoder.block_frames / shape.samplerate, seconds)
     return Report(coding.profile, size, kbps_of(size, seconds), sdr, str(fitted.report), worst)

@@ -56,6 +56,15 @@ def test_the_bytes_do_not_depend_on_the_number_of_threads(profile, monkeypatch):
     assert isscodec.encode(songs.stems(), RATE, profile=profile) == expected
 
 
+def test_the_reported_sdr_counts_the_noise_of_a_lossy_release(tmp_path):
+    report = isscodec.encode_file(songs.stems(), release := tmp_path / "song.mp3", samplerate=RATE, audio_kbps=48)
+    decoded = isscodec.decode(release)
+    gain = np.vdot(sum(decoded.values()), songs.mix()) / np.vdot(songs.mix(), songs.mix())  # LAME turns the mix down
+    real = {name: sdr(gain * songs.stems()[name], stem) for name, stem in decoded.items()}
+    assert all(real[name] < sdr(songs.stems()[name], stem) - 10 for name, stem in songs.decoded("hybrid").items())
+    assert report.estimated_sdr == pytest.approx(real, abs=2)
+
+
 def test_a_tiny_mix_may_be_summed_in_double_precision():
     first, second = np.random.default_rng(0).normal(0, 0.1, (2, 300, 2))
     side = isscodec.encode({"a": first, "b": second}, RATE, profile="parametric")

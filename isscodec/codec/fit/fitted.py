@@ -5,10 +5,11 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import NDArray
 
 from isscodec.codec.block_cache import BlockCache
 from isscodec.codec.fit.report import FitReport, Tally
-from isscodec.codec.fit.sources import Sources, StemSum, energy
+from isscodec.codec.fit.sources import Sources, StemSum, energies, energy
 from isscodec.dsp.audio import Samples, Signal, Stems
 from isscodec.dsp.sharing import share_remainder
 from isscodec.dsp.threads import thread_count
@@ -49,11 +50,21 @@ class FittedStems(Stems):
         self._length = int(np.clip(1 << int(np.log2(SEGMENT_VALUES / width)), SHORTEST_SEGMENT, SEGMENT_FRAMES))
         capacity = CACHE_BYTES // (width * self._length * np.float32().itemsize)
         self._cache = BlockCache(min(capacity, CACHED_PER_THREAD * (thread_count() + 1)))
+        self._shared = np.zeros((-(-self.frames // self._length), len(names)))
 
     @property
     def report(self) -> FitReport:
         """Of the whole song once all of it has been read; until then, of the spans that the fit was made on."""
         return self._tally.report
+
+    def shared_energies(self, block_frames: int) -> NDArray[np.float64]:
+        """(blocks, stems), once all has been read: what each stem was given of the part of the mix that none explains.
+
+        That part may be a lossy codec's noise or a missing stem, so it counts as an error.
+        """
+        so_far = np.cumsum(np.pad(self._shared, ((1, 0), (0, 0))), axis=0)
+        ours, theirs = (np.append(np.arange(0, self.frames, n), self.frames) for n in (self._length, block_frames))
+        return np.stack([np.diff(np.interp(theirs, ours, stem)) for stem in so_far.T], axis=1)
 
     def _read(self, start: int, stop: int) -> Samples:
         if isinstance(self.mix, StemSum):
@@ -72,14 +83,20 @@ class FittedStems(Stems):
             stems = self._sources.stacked(start, stop, self.channels)
             left = energy(master - stems.sum(0))
             exact = within_dither(left, master, self._sources.track_count, level=self._tally.level)
-        if not exact:
+        if exact:
+            stems = self._sources.regrouped(stems)
+            shared = np.zeros(len(stems))
+        else:
             from isscodec.codec.fit.chain import mastered  # SciPy is slow to import, and an exact sum needs none
 
-            stems, left = mastered(
+            stems, left, shared = mastered(
                 self._sources, self._filters, self.mix, start, stop, by_band=not self._keeps_remainder
             )
-        stems = self._sources.regrouped(stems)
         self._tally.add(start, stop, energy(master), left, exact=exact)
         if self._keeps_remainder:
             return np.concatenate([stems, (master - stems.sum(0))[None]])
-        return stems if exact and not left else share_remainder(stems, master)
+        if exact and not left:
+            return stems
+        summing = share_remainder(stems, master)
+        self._shared[number] = shared + energies(summing - stems)
+        return summing

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from isscodec.codec.fit.timing import Timing
 from isscodec.codec.probes import sounding_starts
@@ -67,7 +69,7 @@ class Sources:
         groups = [_tracks_of(stem) for stem in self.stems]
         return replace(self, stems=[track for group in groups for track in group], group_sizes=(*map(len, groups),))
 
-    def regrouped(self, tracks: Samples) -> Samples:
+    def regrouped(self, tracks: NDArray[Any]) -> NDArray[Any]:
         """(tracks, ...) -> (stems, ...)."""
         if not self.group_sizes:
             return tracks
@@ -107,6 +109,10 @@ def energy(samples: Samples) -> float:
     """The sum of squares."""
     flat = samples.ravel("K")
     return float(np.einsum("i,i", flat, flat))
+
+
+def energies(stems: Samples) -> NDArray[np.float64]:
+    return np.array([energy(stem) for stem in stems])
 
 
 def mid_channel(signal: Signal, start: int, stop: int, polarity: int = 1) -> Samples:
