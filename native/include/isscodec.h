@@ -39,7 +39,7 @@
 extern "C" {
 #endif
 
-#define ISS_VERSION "1.0.0"
+#define ISS_VERSION "1.1.0"
 #define ISS_MOST_STEMS 64
 #define ISS_MOST_LANDMARKS 12
 #define ISS_MOST_FRAMES (INT64_C(1) << 40)
@@ -139,7 +139,8 @@ typedef struct iss_alignment {
     double offset;     /* in frames of the audio; it may be negative or fractional */
     double gain;       /* from 1e-6 to 1e6, and negative if the audio is inverted */
     int32_t altered;   /* 1 if the audio differs from the master by more than lossy coding, so stems may be poor */
-    int32_t exchanged; /* 1 if its left and right are */
+    int32_t exchanged; /* 1 if its left and right are exchanged */
+    int32_t inexact;   /* 1 if it is known not to be the master bit for bit */
 } iss_alignment;
 
 /* Put the times of the master's landmarks, in seconds, into `seconds`, and return their number. */
@@ -148,14 +149,14 @@ ISS_API int iss_side_landmarks(const iss_side *side, double seconds[ISS_MOST_LAN
 /* Find the master in `audio`. It may start up to 10 s early or late. If the side information has a witness, as all
  * but the oldest has, the audio may also be an excerpt of three seconds or more, or an album that holds the song.
  *
- * `landmarks` is 0 for a thorough search, which reads a few seconds from all over the audio. Where that is slow to
- * fetch, give the number of the earliest landmarks to use alone. If the audio starts within 0.2 s of the master, this
- * then reads only from 0.25 s before each to 0.5 s after it. Fewer than three may be fooled by a loop or a similar
- * song, so repeat the call with 0 once the music plays.
+ * `landmarks` is 0 for a thorough search, which reads a few seconds from all over the audio, and with no witness their
+ * blocks too. Where that is slow to fetch, give the number of the earliest landmarks to use alone. If the audio starts
+ * within 0.2 s of the master, this then reads only from 0.25 s before each to 0.5 s after it. Fewer than three may be
+ * fooled by a loop or a similar song, so repeat the call with 0 once the music plays.
  *
  * This counts as opening: it allocates, and frees before it returns. Fails with ISS_EWRONGMIX, ISS_EARGUMENT,
  * ISS_ENOMEM or a callback's code. */
-ISS_API int iss_locate(const iss_side *side, const iss_audio *audio, int landmarks, iss_alignment *alignment);
+ISS_API int iss_locate(iss_side *side, const iss_audio *audio, int landmarks, iss_alignment *alignment);
 
 /* ---- Stems ----------------------------------------------------------------------------------------------------- */
 
@@ -182,8 +183,8 @@ ISS_API const iss_alignment *iss_song_alignment(const iss_song *song);
  * another rate or channels than the master, they may also stand for the 5,000 frames around it. */
 enum {
     ISS_CONCEALED = 1,  /* a block was lost, so the stems share the mix equally */
-    ISS_MISMATCHED = 2, /* the audio is not the master's here, so the stems are only filtered from it */
-    ISS_FADED = 4       /* its level is over 1.25 dB from what the alignment says, and the stems follow that */
+    ISS_MISMATCHED = 2, /* the audio is not the master's here, so the stems are rough */
+    ISS_FADED = 4       /* its level is plainly not what the alignment says, and the stems follow that */
 };
 
 /* Decode `count` frames from `start`, which count in the audio and lie inside it. `stems` has a pointer for each stem,

@@ -16,7 +16,8 @@ static void decode(iss_side *side, uint32_t choice) {
     iss_audio audio = {read_noise, &audio, min_int64(format->frames, 30000) + FRAMES, format->samplerate,
                        choice & 1 ? 1 : 2};
     if (choice % 8 >= 6) audio.samplerate = 11025;
-    iss_alignment alignment = {(int)(choice >> 3 & 15) * 37.25 - 149, choice & 128 ? -0.01 : 1, 0, choice >> 8 & 1},
+    iss_alignment alignment = {(int)(choice >> 3 & 15) * 37.25 - 149, choice & 128 ? -0.01 : 1, 0, choice >> 8 & 1,
+                               choice >> 2 & 1},
                   found;
     if ((choice >> 9) % 32 == 0) CHECK(iss_locate(side, &audio, choice >> 14 & 1, &found) != ISS_EARGUMENT);
     iss_song *song;

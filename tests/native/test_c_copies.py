@@ -14,6 +14,7 @@ from tests.songs import RATE, sdr
 from tests.spec.test_vectors import VECTORS
 
 OLD_CARRIERS = sorted(path for path in (Path(__file__).parents[1] / "media" / "version_1").glob("*.*[!d]"))
+WITHOUT_WITNESS = VECTORS / "ordinary" / "hybrid.iss"
 
 
 def padded(mix, before, after=0):
@@ -62,6 +63,31 @@ def test_a_copy_gives_the_stems_that_python_gives(issdec, side, name):
     np.testing.assert_allclose(sum(stems), copy, rtol=0, atol=1e-5)
     assert warning in run.errors
     assert warning or name == "in mono" or not run.errors
+
+
+@pytest.mark.parametrize(
+    ("change", "warning"),
+    [
+        (lambda mix, time: mix, ""),
+        (lambda mix, time: mix[:, ::-1], ""),
+        (lambda mix, time: mix * np.interp(time, [2.5, 3], [1, 0.1]), "level differs"),
+        (lambda mix, time: 0.5 * mix * (abs(time - 2) > 0.6), "not the mix that was encoded"),
+    ],
+    ids=["unchanged", "exchanged", "faded", "silenced"],
+)
+def test_with_no_witness_a_copy_is_checked_by_its_levels_as_in_python(issdec, change, warning):
+    mix, rate = soundfile.read(VECTORS / "mixes" / "song.flac")
+    copy = change(mix, np.arange(len(mix))[:, None] / rate).astype(np.float32)
+    run = issdec((copy, rate), WITHOUT_WITNESS)
+    assert min(map(sdr, isscodec.decode(copy, rate, WITHOUT_WITNESS).values(), run.files.values())) > 70
+    assert warning in run.errors
+    assert warning or not run.errors
+
+
+def test_the_promises_of_the_header_hold_with_no_witness(built, tmp_path):
+    mix, rate = soundfile.read(VECTORS / "mixes" / "song.flac")
+    soundfile.write(tmp_path / "copy.wav", padded(mix, 100), rate, "FLOAT")
+    subprocess.run([built("sanitized") / "tests" / "check_song", tmp_path / "copy.wav", WITHOUT_WITNESS], check=True)
 
 
 @pytest.mark.parametrize("make", [lambda mix: mix[::-1], np.zeros_like, lambda mix: mix[:100]])

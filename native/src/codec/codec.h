@@ -55,9 +55,10 @@ int iss_start_decoder(Pool *pool, iss_side *side, Audio *copy, const iss_alignme
 /* The stems are silent outside the song. Returns what iss_stems does. */
 int iss_decode_span(Decoder *decoder, Span span, Stereo *stems);
 
-/* The blocks that reach a span, and the frames of the copy that are read for some blocks. */
+/* The blocks that reach a span, and the frames of the copy and the payloads that are read for some blocks. */
 Span iss_blocks_in(const Decoder *decoder, Span span);
 Span iss_copy_under(const Decoder *decoder, Span blocks);
+Span iss_payloads_under(const Decoder *decoder, Span blocks);
 
 /* ---- copy_stems.c: on the copy's timeline, and at its rate, channels and level --------------------------------- */
 

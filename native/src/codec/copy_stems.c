@@ -29,7 +29,7 @@ int iss_start_copy_stems(Pool *pool, iss_side *side, Audio *copy, const iss_alig
 
     /* From the start of a piece to the furthest that is read for the block that starts in it. */
     int64_t ahead = format->block_frames + 2 * stems->decoder.profile.margin + stems->back.taps;
-    if (side->witness.cells) ahead += CELLS_AROUND * side->witness.cell_frames;
+    ahead += stems->decoder.inspection.reach;
     copy->capacity = most_held + iss_resampler_room(&stems->decoder.master.resampler, ahead);
     copy->ring = TAKE(pool, copy->capacity, Stereo);
     return pool->exhausted ? ISS_ENOMEM : ISS_OK;

@@ -14,11 +14,11 @@ int iss_start_decoder(Pool *pool, iss_side *side, Audio *copy, const iss_alignme
     int64_t span = format->block_frames + 2 * decoder->profile.margin;
     decoder->reader = &side->reader;
     decoder->master = iss_as_master(pool, copy, alignment, format);
-    decoder->inspection = iss_inspection(pool, &decoder->master, &side->witness);
+    TRY(iss_start_inspection(pool, &decoder->master, &side->witness, decoder->reader, &decoder->inspection));
     for (size_t i = 0; i < COUNT_OF(decoder->cache); i++)
         decoder->cache[i] = (CachedBlock){.number = -1, .stems = TAKE(pool, format->stems * span, Stereo)};
     decoder->mix = TAKE(pool, span, Stereo);
-    if (side->witness.cells) decoder->spare_stems = TAKE(pool, format->stems * span, Stereo);
+    if (decoder->inspection.reach) decoder->spare_stems = TAKE(pool, format->stems * span, Stereo);
     return pool->exhausted ? ISS_ENOMEM : ISS_OK;
 }
 
@@ -36,20 +36,28 @@ Span iss_blocks_in(const Decoder *decoder, Span span) {
                   min_int64(end, block_count(format))};
 }
 
+/* The frames of the master that are read for some blocks. */
+static Span inspected_for(const Decoder *decoder, Span blocks) {
+    int64_t start = extent_of(decoder, blocks.start).start, stop = extent_of(decoder, blocks.stop - 1).stop;
+    return within_song(decoder, (Span){start - decoder->inspection.reach, stop + decoder->inspection.reach});
+}
+
 Span iss_copy_under(const Decoder *decoder, Span blocks) {
-    const Witness *witness = decoder->inspection.witness;
-    int64_t around = witness->cells ? CELLS_AROUND * witness->cell_frames : 0;
-    Span frames = {extent_of(decoder, blocks.start).start - around, extent_of(decoder, blocks.stop - 1).stop + around};
-    return iss_resampler_source(&decoder->master.resampler, within_song(decoder, frames));
+    return iss_resampler_source(&decoder->master.resampler, inspected_for(decoder, blocks));
+}
+
+Span iss_payloads_under(const Decoder *decoder, Span blocks) {
+    bool reads_neighbours = decoder->inspection.levels && blocks.start < blocks.stop;
+    return reads_neighbours ? iss_blocks_in(decoder, inspected_for(decoder, blocks)) : blocks;
 }
 
 static int decode_block(Decoder *decoder, int64_t number, CachedBlock *block) {
     Job job = {&decoder->profile, &decoder->master,    number, extent_of(decoder, number), {0},
                decoder->mix,      decoder->spare_stems};
     block->number = -1; /* until this succeeds */
+    TRY(iss_inspect(&decoder->inspection, job.span, &block->verdicts));
     int status = iss_read_payload(decoder->reader, number, &job.payload);
     if (status != ISS_EDAMAGED || !decoder->reader->conceal) TRY(status);
-    TRY(iss_inspect(&decoder->inspection, job.span, &block->verdicts));
     status = iss_decode_following(&job, &block->verdicts, block->stems);
     if (status == ISS_EDAMAGED && decoder->reader->conceal) { /* the CRC is right, yet the profile cannot parse it */
         job.payload = (Bytes){0};

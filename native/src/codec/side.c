@@ -62,8 +62,8 @@ int iss_check_audio(const iss_audio *audio) {
     return valid ? ISS_OK : ISS_EARGUMENT;
 }
 
-int iss_locate(const iss_side *side, const iss_audio *audio, int landmarks, iss_alignment *alignment) {
+int iss_locate(iss_side *side, const iss_audio *audio, int landmarks, iss_alignment *alignment) {
     TRY(landmarks < 0 ? ISS_EARGUMENT : iss_check_audio(audio));
     Audio copy = {.host = *audio};
-    return iss_lay_out(&copy, iss_side_format(side), &side->fingerprint, &side->witness, landmarks, alignment);
+    return iss_lay_out(&copy, &side->reader, &side->fingerprint, &side->witness, landmarks, alignment);
 }

@@ -122,6 +122,7 @@ int iss_song_needs(const iss_song *song, int64_t start, size_t count, iss_needs 
     Span blocks = iss_blocks_in(decoder, iss_resampler_source(&song->stems.back, held));
     Span under = blocks.start < blocks.stop ? iss_copy_under(decoder, blocks) : held;
     int64_t first = min_int64(held.start, under.start), end = max_int64(held.stop, under.stop);
-    *needs = (iss_needs){max_int64(first, 0), min_int64(end, song->copy.host.frames), blocks.start, blocks.stop};
+    Span payloads = iss_payloads_under(decoder, blocks);
+    *needs = (iss_needs){max_int64(first, 0), min_int64(end, song->copy.host.frames), payloads.start, payloads.stop};
     return ISS_OK;
 }

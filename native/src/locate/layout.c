@@ -11,7 +11,9 @@ typedef struct {
     Tracer tracer;
     const iss_format *format;
     Landmarks landmarks;
-    const Witness *witness; /* or NULL, if it is not to be used */
+    const Witness *witness;
+    Reader *reader;
+    bool thorough; /* otherwise the landmarks alone decide */
 } Evidence;
 
 /* Sets `exchanged`. Returns 1 if the copy is plainly the master's, and else 0 or an error. */
@@ -19,8 +21,9 @@ static int survey(const Evidence *evidence, iss_alignment *alignment) {
     Pool pool = {0};
     Survey result = {0};
     Master master = iss_as_master(&pool, evidence->tracer.copy, alignment, evidence->format);
-    Inspection inspection = iss_inspection(&pool, &master, evidence->witness);
-    int status = pool.exhausted ? ISS_ENOMEM : iss_survey(&inspection, &result);
+    Inspection inspection;
+    int status = iss_start_inspection(&pool, &master, evidence->witness, evidence->reader, &inspection);
+    if (status == ISS_OK) status = iss_survey(&inspection, &result);
     iss_pool_free(&pool);
     alignment->exchanged = result.exchanged;
     return status < 0 ? status : result.matches;
@@ -51,9 +54,9 @@ static int weigh(const Evidence *evidence, iss_alignment *alignment) {
     int matched = iss_best_match(&evidence->tracer, &evidence->landmarks, evidence->format, &match);
     TRY(matched);
     if (matched) *alignment = iss_alignment_of(&match, match.gain, copy->host.samplerate, evidence->format->samplerate);
-    if (evidence->witness) {
-        int confirmed = matched ? survey(evidence, alignment) : 0;
-        TRY(confirmed);
+    int confirmed = matched && evidence->thorough ? survey(evidence, alignment) : 0;
+    TRY(confirmed);
+    if (evidence->thorough && evidence->witness->cells) {
         if (confirmed && match.agreeing == match.count) return ISS_OK;
         Find find;
         int found = iss_look_up(copy, evidence->format, evidence->witness, &find);
@@ -67,8 +70,9 @@ static int weigh(const Evidence *evidence, iss_alignment *alignment) {
     return ISS_OK;
 }
 
-int iss_lay_out(Audio *copy, const iss_format *format, const Fingerprint *fingerprint, const Witness *witness,
-                int landmarks, iss_alignment *alignment) {
+int iss_lay_out(Audio *copy, Reader *reader, const Fingerprint *fingerprint, const Witness *witness, int landmarks,
+                iss_alignment *alignment) {
+    const iss_format *format = &reader->header.format;
     bool thorough = !landmarks || !fingerprint->count;
     *alignment = (iss_alignment){.gain = 1};
     int is_master = thorough ? iss_is_master(copy, fingerprint, format) : 0;
@@ -76,11 +80,12 @@ int iss_lay_out(Audio *copy, const iss_format *format, const Fingerprint *finger
     if (!fingerprint->count) return ISS_EWRONGMIX;
 
     Pool pool = {0};
-    Evidence evidence = {iss_tracer(&pool, copy, format->samplerate, SEARCH_PIECE), format, {0}, NULL};
-    if (thorough && witness->cells) evidence.witness = witness;
+    Evidence evidence = {
+        iss_tracer(&pool, copy, format->samplerate, SEARCH_PIECE), format, {0}, witness, reader, thorough};
     evidence.landmarks.count = thorough ? fingerprint->count : min_int(landmarks, fingerprint->count);
     for (int i = 0; i < evidence.landmarks.count; i++) evidence.landmarks.at[i] = fingerprint->landmarks + i;
     int status = pool.exhausted ? ISS_ENOMEM : weigh(&evidence, alignment);
     iss_pool_free(&pool);
+    alignment->inexact = thorough;
     return status;
 }

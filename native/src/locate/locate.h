@@ -165,12 +165,10 @@ double iss_sign_error(uint32_t signs, const double *slopes, double power);
 static inline int witness_point(int j) { return 25 * j + 7 * j * j % 23; }
 static inline int sign_at(uint32_t signs, int j, int count) { return signs >> (count - 1 - j) & 1 ? 1 : -1; }
 
-/* ---- inspection.c ---------------------------------------------------------------------------------------------- */
+/* ---- levels.c: in place of a witness ----------------------------------------------------------------------------- */
 
-enum {
-    CELLS_AROUND = 4,  /* a verdict on a frame depends on less than this many cells to each side */
-    MOST_VERDICTS = 32 /* a block's span is at most 6 s, and a cell at least 0.256 s */
-};
+#define WRONG 0.3     /* an error on the scale of iss_sign_error */
+#define DOUBTFUL 0.12 /* such a cell is wrong if a neighbour or its level is off too */
 
 typedef struct {
     int64_t cell;
@@ -178,10 +176,36 @@ typedef struct {
     double error, gain_db; /* NaN where there is none */
 } Reading;
 
+/* Evidence that left and right are the master's. A sum far under 0 says that they are exchanged. */
+typedef struct {
+    double sum, squares;
+} Votes;
+
+static inline void add_vote(Votes *votes, double vote) {
+    votes->sum += vote;
+    votes->squares += vote * vote;
+}
+
+typedef struct LevelComparison LevelComparison;
+
+int iss_level_comparison(Pool *pool, const Master *master, Reader *reader, int cell_frames, LevelComparison **result);
+
+/* The frames that are read on each side of a cell. */
+int iss_level_reach(const LevelComparison *levels);
+
+/* Judge `reading->cell`, if enough of its levels can be relied on. This ends the life of the reader's last payload. */
+int iss_compare_levels(LevelComparison *levels, Reading *reading, Votes *votes);
+
+/* ---- inspection.c ---------------------------------------------------------------------------------------------- */
+
+enum { MOST_VERDICTS = 32 /* a block's span is at most 6 s, and a cell at least 0.256 s */ };
+
 typedef struct {
     const Master *master;
     const Witness *witness;
-    Span covered; /* the cells that lie wholly inside the copy */
+    LevelComparison *levels; /* where a hybrid file has no witness; else NULL */
+    int reach;               /* a verdict on a frame depends on so many to each side; 0 if there are no verdicts */
+    Span covered;            /* the cells that lie wholly inside the copy */
     Stereo *cell;
     Reading recent[2 * MOST_VERDICTS];
 } Inspection;
@@ -198,9 +222,10 @@ typedef struct {
     bool matches, exchanged;
 } Survey;
 
-Inspection iss_inspection(Pool *pool, const Master *master, const Witness *witness);
+int iss_start_inspection(Pool *pool, const Master *master, const Witness *witness, Reader *reader,
+                         Inspection *inspection);
 
-/* The verdicts that bear on a span of the master. With no witness there are none. */
+/* The verdicts that bear on a span of the master. */
 int iss_inspect(Inspection *inspection, Span span, Verdicts *verdicts);
 
 /* What a few spans from all over the copy say of its alignment. */
@@ -219,7 +244,7 @@ int iss_look_up(Audio *copy, const iss_format *format, const Witness *witness, F
 /* ---- layout.c -------------------------------------------------------------------------------------------------- */
 
 /* As iss_locate. */
-int iss_lay_out(Audio *copy, const iss_format *format, const Fingerprint *fingerprint, const Witness *witness,
-                int landmarks, iss_alignment *alignment);
+int iss_lay_out(Audio *copy, Reader *reader, const Fingerprint *fingerprint, const Witness *witness, int landmarks,
+                iss_alignment *alignment);
 
 #endif

@@ -100,7 +100,7 @@ int iss_parametric_open(Pool *pool, const iss_format *format, int filter, BlockD
     decoder->format = *format;
     decoder->filter = filter;
     decoder->settings = settings;
-    decoder->stft = iss_stft_plan(pool, settings.hop);
+    decoder->stft = iss_parametric_stft(pool, settings.hop);
     decoder->mix_spectrum = TAKE(pool, settings.hop + 1, Lanes);
     decoder->stem_spectrum = TAKE(pool, settings.hop + 1, Lanes);
     decoder->gains = TAKE(pool, MOST_BANDS * format->stems, Gain);

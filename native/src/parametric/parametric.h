@@ -3,7 +3,7 @@
 #ifndef ISS_PARAMETRIC_H
 #define ISS_PARAMETRIC_H
 
-#include "dsp/fft.h"
+#include "dsp/stft.h"
 #include "entropy/huffman.h"
 
 enum { MOST_BANDS = 255, MOST_SOURCES = 2 * ISS_MOST_STEMS, LEVELS = 256 };
@@ -64,17 +64,6 @@ void iss_spatial_filter(const Settings *settings, int stems, int filter, const d
 
 /* ---- stft.c ---------------------------------------------------------------------------------------------------- */
 
-typedef struct {
-    int hop;
-    Fft *fft;
-    Twiddle *twiddles;
-    Lanes *window, *work[2];
-} Stft;
-
-Stft iss_stft_plan(Pool *pool, int hop);
-
-/* Between the `2 * hop` frames from `frames` and their `hop + 1` bins. Synthesis adds to the frames. */
-void iss_stft_analyse(const Stft *stft, const Stereo *frames, Lanes *spectrum);
-void iss_stft_synthesise(const Stft *stft, const Lanes *spectrum, Stereo *frames);
+Stft iss_parametric_stft(Pool *pool, int hop);
 
 #endif
