@@ -20,6 +20,9 @@ set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 if(NOT MSVC)
     add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wstrict-prototypes -Wmissing-prototypes -Wvla
                         $<$<BOOL:${ISS_STRICT}>:-Werror>)
+    if(CMAKE_C_COMPILER_ID MATCHES "Clang") # our enums only name integers, which newer versions would have cast
+        add_compile_options(-Wno-enum-float-conversion)
+    endif()
     add_compile_options(-ffp-contract=fast)
     set(libm m)
 endif()

@@ -20,6 +20,7 @@ from native_builds import ROOT, build, build_with
 NATIVE = ROOT / "native"
 LINKED = ("x86_64-windows-gnu", "aarch64-macos", "x86_64-macos")
 STRICT = ("-std=c11", "-O2", "-Wall", "-Wextra", "-Wpedantic", "-Wshadow", "-Wconversion", "-Werror")
+ALLOWED = "-Wno-enum-float-conversion"  # as in CMakeLists.txt
 
 
 def run_on_arm() -> None:
@@ -42,7 +43,7 @@ EMULATED = {"arm": run_on_arm, "sse2": run_without_avx2}
 
 def link(zig: list[str], target: str) -> None:
     """The shared library, and issdec against it."""
-    cc = [*zig, "cc", "-target", target, *STRICT, f"-I{NATIVE / 'include'}"]
+    cc = [*zig, "cc", "-target", target, *STRICT, ALLOWED, f"-I{NATIVE / 'include'}"]
     with tempfile.TemporaryDirectory() as folder:
         library = Path(folder, "isscodec.dll" if "windows" in target else "libisscodec.dylib")
         shared = ["-shared", "-fvisibility=hidden", "-DISS_BUILDING_SHARED", f"-I{NATIVE / 'src'}"]
