@@ -12,9 +12,10 @@ from isscodec.api.arrays import Audio, double_sum
 from isscodec.api.choices import Choices, Patterns
 from isscodec.api.planning import Session, StemSource, open_session
 from isscodec.api.side import SUFFIX
-from isscodec.api.song import check_audio_rate
+from isscodec.api.song import LOSSY_SUFFIXES, check_audio_rate
 from isscodec.api.total_rate import TotalRate
 from isscodec.codec.encoder import Coding, Report, encode_song
+from isscodec.codec.fit import MixOrigin
 from isscodec.codec.fit.sources import StemSum
 from isscodec.dsp.audio import Progress, Signal
 from isscodec.errors import InputError, OutputError
@@ -152,7 +153,7 @@ def _write_carrier(
     """The stems are fitted to the audio as it is stored, since that is what a decoder will be given."""
     if song.master is None and coding.remainder is not None:
         raise InputError("Without a mix nothing remains for --remainder; name the mix with --mix.")
-    mix, side = _mix_of(song), io.BytesIO()
+    mix, side, origin = _mix_of(song), io.BytesIO(), _origin(song, output)
     if total and audio_kbps is None:
         audio_kbps = total.audio_kbps(mix, song.master_path)
     inputs = [path for path in song.paths if path not in song.earlier_outputs]
@@ -161,12 +162,18 @@ def _write_carrier(
             log.info("There is no mix among the stems, so their sum is the mix.")
         with carriers.audio_for_carrier(mix, song.master_path, draft, kbps=audio_kbps, progress=progress) as plain:
             with open_audio(plain) as stored:
-                stored.label = mix.label
+                stored.label = "the lossy mix" if origin is MixOrigin.LOSSY_SUM else mix.label
                 if total:
                     coding = total.for_side(coding, plain, stored)
-                report = encode_song(song.stems_at(stored.samplerate), stored, coding, side, progress)
+                report = encode_song(song.stems_at(stored.samplerate), stored, coding, side, progress, origin)
             carriers.embed(plain, side.getvalue(), draft)
     return report
+
+
+def _origin(song: Session, output: Path) -> MixOrigin:
+    if output.suffix.lower() not in LOSSY_SUFFIXES:
+        return MixOrigin.MASTER
+    return MixOrigin.LOSSY_SUM if song.master is None else MixOrigin.LOSSY_MASTER
 
 
 def _mix_of(song: Session) -> Signal:

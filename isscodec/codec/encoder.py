@@ -9,7 +9,7 @@ from functools import partial
 from numbers import Real
 from typing import BinaryIO
 
-from isscodec.codec.fit import fit_stems
+from isscodec.codec.fit import MixOrigin, fit_stems
 from isscodec.codec.locate import fingerprint, witness_of
 from isscodec.codec.profiles import load_profile, options_of
 from isscodec.codec.quality import Moment, stem_sdrs, worst_moment
@@ -68,11 +68,16 @@ class Report:
 
 
 def encode_song(
-    stems: Mapping[str, Signal], master: Signal | None, coding: Coding, out: BinaryIO, progress: Progress | None = None
+    stems: Mapping[str, Signal],
+    master: Signal | None,
+    coding: Coding,
+    out: BinaryIO,
+    progress: Progress | None = None,
+    origin: MixOrigin = MixOrigin.MASTER,
 ) -> Report:
     """Write the side information of `stems` to `out`. Without a master, the mix is their sum."""
     _check_limits(stems, master, coding.remainder)
-    fitted = fit_stems(stems, master, remainder=coding.remainder)
+    fitted = fit_stems(stems, master, remainder=coding.remainder, origin=origin)
     shape = Shape(fitted.samplerate, fitted.channels, fitted.frames, len(fitted.names), fitted.samplerate)
     version, witness = max(VERSIONS[coding.profile]), witness_of(fitted.mix)
     header = Header(coding.profile, shape, fitted.names, b"", fingerprint(fitted.mix), version=version, witness=witness)

@@ -124,6 +124,14 @@ def test_a_total_rate_is_a_ceiling_for_the_whole_file(tmp_path, suffix):
     assert 0.9 * 128 <= path.stat().st_size * 8 / 1000 / (FRAMES / RATE) <= 128
 
 
+@pytest.mark.parametrize("has_master", [False, True])
+def test_a_lossy_codecs_noise_is_named_as_the_cause_of_a_poor_fit(tmp_path, caplog, has_master):
+    stems, master = {"hiss": NOISE, "other hiss": NOISE[::-1]}, NOISE + NOISE[::-1] if has_master else None
+    isscodec.encode_file(stems, tmp_path / "song.opus", samplerate=RATE, mix=master, audio_kbps=128)
+    assert "the noise of the lossy audio" in caplog.text
+    assert ("seems to be missing" in caplog.text) == has_master
+
+
 def test_a_total_rate_needs_a_lossy_file(tmp_path):
     with pytest.raises(isscodec.IsscodecError, match="total"):
         isscodec.encode_file(songs.stems(), tmp_path / "song.flac", samplerate=RATE, total_kbps=128)

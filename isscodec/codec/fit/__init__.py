@@ -7,7 +7,7 @@ read, and what is left is then shared among the stems by band. The decoder knows
 """
 
 from isscodec.codec.fit.fitted import FittedStems
-from isscodec.codec.fit.fitting import fit_stems
+from isscodec.codec.fit.fitting import MixOrigin, fit_stems
 from isscodec.codec.fit.report import FitReport
 
-__all__ = ["FitReport", "FittedStems", "fit_stems"]
+__all__ = ["FitReport", "FittedStems", "MixOrigin", "fit_stems"]

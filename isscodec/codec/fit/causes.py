@@ -8,7 +8,7 @@ import numpy as np
 from scipy import fft, ndimage
 
 from isscodec.clock import TO_THE_SECOND, clock
-from isscodec.codec.fit.drift import MOST_DRIFT, PROMINENT, Match, best_line, find_matches
+from isscodec.codec.fit.drift import MOST_DRIFT, PROMINENT, Match, best_line, find_matches, likeness
 from isscodec.codec.fit.excerpts import Values
 from isscodec.codec.fit.filters import Filters
 from isscodec.codec.fit.sources import Sources, StemSum, energy, mid_channel, probe_starts
@@ -33,7 +33,7 @@ def likely_cause(sources: Sources, filters: Filters | None, master: Signal) -> s
     """None if nothing speaks against a missing stem."""
     total = StemSum(sources.stems)
     matches = find_matches(total, master, EDIT_PROBES)
-    if edit := _edit(matches, master.samplerate):
+    if _any_moved(matches, total, master, sources.delay) and (edit := _edit(matches, master.samplerate)):
         return edit
     if best_line(matches[:: EDIT_PROBES // 8], master.samplerate) is None and (speed := _speed(total, master)):
         return (
@@ -45,6 +45,16 @@ def likely_cause(sources: Sources, filters: Filters | None, master: Signal) -> s
             "It is heavily clipped or saturated; print that into the stems, or accept that they share the distortion."
         )
     return None
+
+
+def _any_moved(matches: list[Match], total: Signal, master: Signal, delay: int) -> bool:
+    """Whether a probe fails at the fitted `delay`. Its peaks cannot tell, as the repeats of a loop may be higher."""
+
+    def is_moved(match: Match) -> bool:
+        in_place, at_peak = (likeness(total, master, match.frame, round(lag)) for lag in (delay, match.delays[0]))
+        return in_place < EDIT_HEIGHT * at_peak
+
+    return any(is_moved(match) for match in matches if match.heights[0] > PROMINENT)
 
 
 def _edit(matches: list[Match], samplerate: int) -> str | None:
@@ -79,10 +89,10 @@ def _speed(total: Signal, master: Signal) -> float | None:
     ours, theirs = _partials(total), _partials(master)
     reach = round(np.log(MOST_SPEED_CHANGE) / PITCH_STEP)
     size = fft.next_fast_len(len(ours) + reach)
-    likeness = np.roll(fft.irfft(fft.rfft(theirs, size) * fft.rfft(ours, size).conj(), size), reach)[: 2 * reach]
+    overlap = np.roll(fft.irfft(fft.rfft(theirs, size) * fft.rfft(ours, size).conj(), size), reach)[: 2 * reach]
     for _ in range(SPEED_TRIALS):
-        peak = int(likeness.argmax())
-        likeness[max(peak - 20, 0) : peak + 20] = 0
+        peak = int(overlap.argmax())
+        overlap[max(peak - 20, 0) : peak + 20] = 0
         speed = float(np.exp((peak - reach) * PITCH_STEP))
         faster = at_speed(total, speed)
         if line := best_line(find_matches(faster, master, 6), master.samplerate):

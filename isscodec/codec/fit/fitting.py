@@ -4,12 +4,22 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import replace
+from enum import Enum, auto
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from isscodec.codec.fit.fitted import FittedStems, within_dither
-from isscodec.codec.fit.report import BEST_DB, REMAINDER_ADVICE, FitReport, Tally, decibels, warn_of_absent_stems
+from isscodec.codec.fit.report import (
+    BEST_DB,
+    CODEC_NOISE_ADVICE,
+    LOSSY_MASTER_ADVICE,
+    REMAINDER_ADVICE,
+    FitReport,
+    Tally,
+    decibels,
+    warn_of_absent_stems,
+)
 from isscodec.codec.fit.sources import Sources, StemSum, energy, probe_starts
 from isscodec.dsp.audio import Samples, Signal
 from isscodec.errors import InputError, WrongMixError
@@ -22,7 +32,21 @@ PROBE_FRAMES = 1 << 13
 RELATED_DB = 3.0  # the fit explains an unrelated mix to about 1 dB
 
 
-def fit_stems(stems: Mapping[str, Signal], master: Signal | None, *, remainder: str | None = None) -> FittedStems:
+class MixOrigin(Enum):
+    """How the mix was made, which limits the causes that a poor fit can have."""
+
+    MASTER = auto()
+    LOSSY_MASTER = auto()
+    LOSSY_SUM = auto()  # of these very stems
+
+
+def fit_stems(
+    stems: Mapping[str, Signal],
+    master: Signal | None,
+    *,
+    remainder: str | None = None,
+    origin: MixOrigin = MixOrigin.MASTER,
+) -> FittedStems:
     """The stems as they sound in `master`, or as they are if there is none. All have one sample rate.
 
     What the fit leaves of the master is shared among the stems, or becomes a last stem named `remainder`.
@@ -33,8 +57,9 @@ def fit_stems(stems: Mapping[str, Signal], master: Signal | None, *, remainder: 
         return FittedStems(names, sources, total, None, Tally(FitReport(True, BEST_DB), total, 0.0, None))
 
     null_test = _NullTest(master, total)
-    fit = null_test.passed(sources) or _fit(stems, total, master, null_test, keeps_remainder=remainder is not None)
-    advice = None if remainder is not None else lambda: _cause(fit, master) or REMAINDER_ADVICE
+    fit = null_test.passed(sources) or _fit(stems, total, master, null_test, origin, remainder is not None)
+    fallback = LOSSY_MASTER_ADVICE if origin is MixOrigin.LOSSY_MASTER else REMAINDER_ADVICE
+    advice = None if remainder is not None else lambda: _cause(fit, master, origin) or fallback
     return FittedStems(names, fit.sources, master, fit.filters, Tally(fit.report, master, null_test.level, advice))
 
 
@@ -45,7 +70,12 @@ class _Fit(NamedTuple):
 
 
 def _fit(
-    stems: Mapping[str, Signal], total: Signal, master: Signal, null_test: _NullTest, *, keeps_remainder: bool
+    stems: Mapping[str, Signal],
+    total: Signal,
+    master: Signal,
+    null_test: _NullTest,
+    origin: MixOrigin,
+    keeps_remainder: bool,
 ) -> _Fit:
     """The stems on the master's timeline, and their filters, unless the master was only moved or turned up or down."""
     # SciPy is slow to import, and an exact sum needs none of it.
@@ -62,13 +92,15 @@ def _fit(
     report = FitReport(False, estimate.explained_db, round(timing.delay), own_filters, timing.speed(total.frames))
     fit = _Fit(tracks if own_filters else grouped.timed(timing), estimate.filters, report)
     if estimate.explained_db < RELATED_DB and not (alignment.certain and keeps_remainder):
-        raise _refusal(master, estimate.explained_db, _cause(fit, master), in_part=alignment.certain)
+        raise _refusal(master, estimate.explained_db, _cause(fit, master, origin), in_part=alignment.certain)
     names = [track.label for track in tracks.stems] if tracks.group_sizes else list(stems)
     warn_of_absent_stems({names[index]: gain for index, gain in estimate.gains_db.items()}, master)
     return fit
 
 
-def _cause(fit: _Fit, master: Signal) -> str | None:
+def _cause(fit: _Fit, master: Signal, origin: MixOrigin) -> str | None:
+    if origin is MixOrigin.LOSSY_SUM:
+        return CODEC_NOISE_ADVICE
     from isscodec.codec.fit.causes import likely_cause
 
     return likely_cause(fit.sources, fit.filters, master)

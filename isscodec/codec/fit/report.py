@@ -17,6 +17,8 @@ POOR_DB = 15.0  # mastering chains leave less than this, even with a multiband c
 POOR_PASSAGE_DB = 9.0  # the same for one segment, against its own level or the song's if that is higher
 ABSENT_DB = 20.0  # a fader this far under the others is rare; the fit leaves a muted track 25 to 40 dB down
 REMAINDER_ADVICE = "A stem or a reverb seems to be missing; add it, or make the rest a stem with --remainder NAME."
+CODEC_NOISE_ADVICE = "That is the noise of the lossy audio; a higher --audio-rate lessens it."
+LOSSY_MASTER_ADVICE = f"{REMAINDER_ADVICE} If none is, it is the noise of the lossy audio; give that a higher bitrate."
 
 log = logging.getLogger(__name__)
 

@@ -66,6 +66,25 @@ def test_a_poor_fit_is_given_its_cause(change, cause, caplog):
         assert cause in caplog.text
 
 
+def looped(seed):
+    """Sixteen bars that are all alike, four of them quiet, and the level of each frame."""
+    levels = np.repeat(np.where(np.arange(16) // 4 == 2, 0.2, 1), RATE).astype(np.float32)[:, None]
+    return np.tile(tracks(1.0, seed), (1, 16, 1)) * levels, levels
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_the_repeats_of_a_loop_are_no_edit(seed, caplog):
+    stems, levels = looped(seed)
+    fit_stems(named(stems), ArraySignal(stems.sum(0) + 0.4 * levels * tracks(16.0, 9).sum(0), RATE))
+    assert "seems to be missing" in caplog.text
+
+
+def test_an_edit_is_found_in_a_loop(caplog):
+    stems, _ = looped(0)
+    fit(stems, np.delete(stems.sum(0), slice(13 * RATE, 13 * RATE + RATE // 3), 0))
+    assert "another edit" in caplog.text
+
+
 @given(st.integers(0, 2**32 - 1), st.integers(1, 12))
 def test_nonnegative_least_squares_equals_scipys(seed, count):
     random = np.random.default_rng(seed)
