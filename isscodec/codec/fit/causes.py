@@ -2,22 +2,19 @@
 
 from __future__ import annotations
 
-from statistics import median
-
 import numpy as np
 from scipy import fft, ndimage
 
 from isscodec.clock import TO_THE_SECOND, clock
-from isscodec.codec.fit.drift import MOST_DRIFT, PROMINENT, Match, best_line, find_matches, likeness
+from isscodec.codec.fit.drift import MOST_DRIFT, best_line, find_matches
+from isscodec.codec.fit.edits import find_edit
 from isscodec.codec.fit.excerpts import Values
 from isscodec.codec.fit.filters import Filters
 from isscodec.codec.fit.sources import Sources, StemSum, energy, mid_channel, probe_starts
-from isscodec.codec.fit.timing import Timing, at_speed
+from isscodec.codec.fit.timing import at_speed
 from isscodec.dsp.audio import Signal
 
 EDIT_PROBES = 24
-EDIT_HEIGHT = 0.6  # of a usual match: a passage that matches elsewhere this well was moved
-LEAST_EDIT_SECONDS = 0.03  # tracks with latencies of their own differ by less
 SPECTRUM_PROBES = 24
 SPECTRUM_SECONDS = 0.74
 SPECTRUM_HZ = (100.0, 3500.0)  # where partials are sharp
@@ -33,12 +30,20 @@ def likely_cause(sources: Sources, filters: Filters | None, master: Signal) -> s
     """None if nothing speaks against a missing stem."""
     total = StemSum(sources.stems)
     matches = find_matches(total, master, EDIT_PROBES)
-    if _any_moved(matches, total, master, sources.delay) and (edit := _edit(matches, master.samplerate)):
-        return edit
+    # Another speed also changes the delay along the song, so it is ruled out before an edit.
     if best_line(matches[:: EDIT_PROBES // 8], master.samplerate) is None and (speed := _speed(total, master)):
         return (
             f"It runs {abs(speed - 1):.2%} {'faster' if speed > 1 else 'slower'} than the stems, and only 0.1% is "
             "followed; check both sample rates, or export the stems at its speed."
+        )
+    if edit := find_edit(matches, total, master):
+        seconds, time = (
+            abs(edit.added) / master.samplerate,
+            clock(round(edit.before / master.samplerate), TO_THE_SECOND),
+        )
+        return (
+            f"It seems to be another edit, with {seconds:.3g} s {'added' if edit.added > 0 else 'cut'} before {time}; "
+            "make the same edit in the stems."
         )
     if _is_distorted(sources, filters, master):
         return (
@@ -47,52 +52,15 @@ def likely_cause(sources: Sources, filters: Filters | None, master: Signal) -> s
     return None
 
 
-def _any_moved(matches: list[Match], total: Signal, master: Signal, delay: int) -> bool:
-    """Whether a probe fails at the fitted `delay`. Its peaks cannot tell, as the repeats of a loop may be higher."""
-
-    def is_moved(match: Match) -> bool:
-        in_place, at_peak = (likeness(total, master, match.frame, round(lag)) for lag in (delay, match.delays[0]))
-        return in_place < EDIT_HEIGHT * at_peak
-
-    return any(is_moved(match) for match in matches if match.heights[0] > PROMINENT)
-
-
-def _edit(matches: list[Match], samplerate: int) -> str | None:
-    """An edit shows as a run of probes at one delay, and then a run at another that the first does not fit."""
-    prominent = [match for match in matches if match.heights[0] > PROMINENT]
-    if len(prominent) < 4:
-        return None
-    lines = [Timing(delay) for delay in sorted({delay for match in prominent for delay in match.delays}, key=abs)]
-    heights = np.array([[match.height_on(line, samplerate) for match in prominent] for line in lines])
-    fits = heights > np.maximum(EDIT_HEIGHT * np.array([match.heights[0] for match in prominent]), PROMINENT)
-    main = int(fits.sum(1).argmax())
-    second = int((fits & ~fits[main]).sum(1).argmax())
-    others = np.flatnonzero(fits[second] & ~fits[main])
-    # Together they must weigh about as much as one usual match.
-    if heights[second, others].sum() < 0.8 * median(heights[main, fits[main]]):
-        return None
-    starts_with_main = fits[main, : others[0]].any()
-    after = others[0] if starts_with_main else int(fits[main].argmax())
-    before, later = (lines[main], lines[second]) if starts_with_main else (lines[second], lines[main])
-    jump = (later.delay - before.delay) / samplerate
-    if abs(jump) < LEAST_EDIT_SECONDS:
-        return None
-    time = clock(max(round((prominent[after].frame + min(before.delay, later.delay)) / samplerate), 0), TO_THE_SECOND)
-    return (
-        f"It seems to be another edit, with {abs(jump):.3g} s {'added' if jump > 0 else 'cut'} before {time}; "
-        "make the same edit in the stems."
-    )
-
-
 def _speed(total: Signal, master: Signal) -> float | None:
     """A change of speed shifts the long-term spectrum along a logarithmic axis. The waveforms must then agree too."""
     ours, theirs = _partials(total), _partials(master)
     reach = round(np.log(MOST_SPEED_CHANGE) / PITCH_STEP)
     size = fft.next_fast_len(len(ours) + reach)
-    overlap = np.roll(fft.irfft(fft.rfft(theirs, size) * fft.rfft(ours, size).conj(), size), reach)[: 2 * reach]
+    likeness = np.roll(fft.irfft(fft.rfft(theirs, size) * fft.rfft(ours, size).conj(), size), reach)[: 2 * reach]
     for _ in range(SPEED_TRIALS):
-        peak = int(overlap.argmax())
-        overlap[max(peak - 20, 0) : peak + 20] = 0
+        peak = int(likeness.argmax())
+        likeness[max(peak - 20, 0) : peak + 20] = 0
         speed = float(np.exp((peak - reach) * PITCH_STEP))
         faster = at_speed(total, speed)
         if line := best_line(find_matches(faster, master, 6), master.samplerate):

@@ -67,14 +67,6 @@ def find_matches(total: Signal, master: Signal, count: int) -> list[Match]:
     return matches
 
 
-def likeness(total: Signal, master: Signal, frame: int, delay: int) -> float:
-    """How well the probe around `frame` matches the master near one delay, whatever the master's level there."""
-    half, reach = (round(seconds * total.samplerate) for seconds in (PROBE_SECONDS / 2, TOLERANCE_SECONDS))
-    around = mid_channel(master, frame + delay - half - reach, frame + delay + half + reach)
-    probe = mid_channel(total, frame - half, frame + half)
-    return float(np.abs(whitened_correlation(around, probe, total.samplerate)).max())
-
-
 def best_line(matches: list[Match], samplerate: int) -> Timing | None:
     """The delay and drift on which most matches agree (as in RANSAC), if half of them do."""
     lines = []

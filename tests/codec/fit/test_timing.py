@@ -8,7 +8,9 @@ from hypothesis import strategies as st
 from scipy import optimize
 
 from isscodec.codec.fit import fit_stems
+from isscodec.codec.fit.causes import likely_cause
 from isscodec.codec.fit.mixdown import nonnegative_least_squares
+from isscodec.codec.fit.sources import Sources
 from isscodec.codec.fit.timing import Timing
 from isscodec.dsp.audio import ArraySignal
 from isscodec.errors import WrongMixError
@@ -82,7 +84,14 @@ def test_the_repeats_of_a_loop_are_no_edit(seed, caplog):
 def test_an_edit_is_found_in_a_loop(caplog):
     stems, _ = looped(0)
     fit(stems, np.delete(stems.sum(0), slice(13 * RATE, 13 * RATE + RATE // 3), 0))
-    assert "another edit" in caplog.text
+    assert "another edit, with 0.333 s cut before 0:13" in caplog.text
+
+
+@pytest.mark.parametrize(("speed", "cause"), [(1.003, "runs 0.30% faster"), (0.99, "runs 1.00% slower")])
+def test_a_loop_at_another_speed_is_no_edit(speed, cause):
+    stems, _ = looped(0)
+    master = ArraySignal(soxr.resample(stems.sum(0), speed, 1), RATE)
+    assert cause in likely_cause(Sources(list(named(stems).values())), None, master)
 
 
 @given(st.integers(0, 2**32 - 1), st.integers(1, 12))

@@ -1,0 +1,71 @@
+"""Finding where a master was cut or lengthened: the delay of the stems jumps there, and stays."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import fft
+
+from isscodec.codec.fit.delay import BAND_HZ, WHITENING
+from isscodec.codec.fit.drift import PROBE_SECONDS, PROMINENT, TOLERANCE_SECONDS, Match
+from isscodec.codec.fit.excerpts import Values
+from isscodec.codec.fit.sources import mid_channel
+from isscodec.dsp.audio import Samples, Signal
+
+LEAST_PROBES = 4
+LEAST_EDIT_SECONDS = 0.03  # tracks with latencies of their own differ by less
+USUAL = 0.75  # a quantile: after several edits, two delays fit only a part of the song
+LEAST_COHERENCE = 0.3  # of a usual probe; another song stays under it
+LEAST_GAIN = 0.8  # what a second delay must add to the coherence of all probes, in usual probes
+FITTING = 0.6  # of a usual probe's coherence
+
+
+class Edit(NamedTuple):
+    added: int  # frames; negative for a cut
+    before: int  # a frame of the master that comes after the edit
+
+
+def find_edit(matches: list[Match], total: Signal, master: Signal) -> Edit | None:
+    """The one change of delay that fits the probes best, if it fits them far better than any single delay.
+
+    The peaks of `matches` only propose delays. They cannot decide, as a louder repeat of a loop gives a higher one.
+    """
+    prominent = [match for match in matches if match.heights[0] > PROMINENT]
+    if len(prominent) < LEAST_PROBES:
+        return None
+    delays = sorted({round(delay) for match in prominent for delay in match.delays}, key=abs)
+    coherence = np.stack([_coherence(total, master, match.frame, delays) for match in matches], axis=1)
+    early = coherence.cumsum(1)[:, :-1]
+    late = coherence.sum(1, keepdims=True) - early
+    split = int((early.max(0) + late.max(0)).argmax())
+    first, second = int(early[:, split].argmax()), int(late[:, split].argmax())
+    path = np.append(coherence[first, : split + 1], coherence[second, split + 1 :])
+    usual, added = np.quantile(path, USUAL), delays[second] - delays[first]
+    gain = path.sum() - coherence.sum(1).max()
+    if usual < LEAST_COHERENCE or gain < LEAST_GAIN * usual or abs(added) < LEAST_EDIT_SECONDS * total.samplerate:
+        return None
+    # Probes in a passage that was cut fit neither delay.
+    after = split + 1 + int((path[split + 1 :] > FITTING * usual).argmax())
+    return Edit(added, max(matches[after].frame + delays[second], 0))
+
+
+def _coherence(total: Signal, master: Signal, frame: int, delays: list[int]) -> Values:
+    """From 0 to 1, whatever the levels: how like the probe around `frame` the master is near each delay."""
+    rate = total.samplerate
+    span, reach = fft.next_fast_len(round(PROBE_SECONDS * rate), real=True), round(TOLERANCE_SECONDS * rate)
+    start, least = frame - span // 2, min(delays)
+    around = mid_channel(master, start + least, start + max(delays) + span)
+    passages = np.stack([around[delay - least :][:span] for delay in delays])
+    cross = _whitened(passages, rate) * _whitened(mid_channel(total, start, start + span), rate).conj()
+    return np.asarray(np.abs(fft.irfft(cross, span)[:, np.arange(-reach, reach + 1)]).max(1) * span / 2, float)
+
+
+def _whitened(passages: Samples, samplerate: int) -> np.ndarray:
+    """Spectra of unit energy."""
+    span, tiny = passages.shape[-1], np.finfo(np.float32).tiny
+    low, high = (round(hertz * span / samplerate) for hertz in BAND_HZ)
+    spectra = fft.rfft(passages * np.hanning(span).astype(np.float32))[..., :high]
+    spectra[..., :low] = 0
+    spectra /= (np.abs(spectra) + tiny) ** WHITENING
+    return np.asarray(spectra / (np.linalg.norm(spectra, axis=-1, keepdims=True) + tiny))
