@@ -38,16 +38,28 @@ def find_edit(matches: list[Match], total: Signal, master: Signal) -> Edit | Non
     coherence = np.stack([_coherence(total, master, match.frame, delays) for match in matches], axis=1)
     early = coherence.cumsum(1)[:, :-1]
     late = coherence.sum(1, keepdims=True) - early
-    split = int((early.max(0) + late.max(0)).argmax())
-    first, second = int(early[:, split].argmax()), int(late[:, split].argmax())
-    path = np.append(coherence[first, : split + 1], coherence[second, split + 1 :])
-    usual, added = np.quantile(path, USUAL), delays[second] - delays[first]
-    gain = path.sum() - coherence.sum(1).max()
-    if usual < LEAST_COHERENCE or gain < LEAST_GAIN * usual or abs(added) < LEAST_EDIT_SECONDS * total.samplerate:
+    scores = early[:, None] + late[None]  # (first delay, second delay, last probe at the first)
+    best, jumps = scores.max(2), np.subtract.outer(delays, delays).T
+
+    def path_of(first: int, second: int) -> tuple[Values, int]:
+        split = int(scores[first, second].argmax()) + 1
+        return np.append(coherence[first, :split], coherence[second, split:]), split
+
+    usual = np.quantile(path_of(*divmod(int(best.argmax()), len(delays)))[0], USUAL)
+    is_edit = (best > coherence.sum(1).max() + LEAST_GAIN * usual) & (
+        np.abs(jumps) > LEAST_EDIT_SECONDS * total.samplerate
+    )
+    # In a loop several edits fit alike, but for the probe that lies across the true one. The lengths then decide.
+    rivals = np.argwhere(is_edit & (best >= best.max() - coherence.max()))
+    if usual < LEAST_COHERENCE or not len(rivals):
         return None
+    first, second = min(
+        rivals, key=lambda pair: (abs(jumps[tuple(pair)] - (master.frames - total.frames)), -best[tuple(pair)])
+    )
+    path, split = path_of(first, second)
     # Probes in a passage that was cut fit neither delay.
-    after = split + 1 + int((path[split + 1 :] > FITTING * usual).argmax())
-    return Edit(added, max(matches[after].frame + delays[second], 0))
+    after = split + int((path[split:] > FITTING * usual).argmax())
+    return Edit(int(jumps[first, second]), max(matches[after].frame + delays[second], 0))
 
 
 def _coherence(total: Signal, master: Signal, frame: int, delays: list[int]) -> Values:
