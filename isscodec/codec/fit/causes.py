@@ -37,10 +37,8 @@ def likely_cause(sources: Sources, filters: Filters | None, master: Signal) -> s
             "followed; check both sample rates, or export the stems at its speed."
         )
     if edit := find_edit(matches, total, master):
-        seconds, time = (
-            abs(edit.added) / master.samplerate,
-            clock(round(edit.before / master.samplerate), TO_THE_SECOND),
-        )
+        seconds = abs(edit.added) / master.samplerate
+        time = clock(round(edit.before / master.samplerate), TO_THE_SECOND)
         return (
             f"It seems to be another edit, with {seconds:.3g} s {'added' if edit.added > 0 else 'cut'} before {time}; "
             "make the same edit in the stems."

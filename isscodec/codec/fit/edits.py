@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -26,6 +28,16 @@ class Edit(NamedTuple):
     before: int  # a frame of the master that comes after the edit
 
 
+class _Splice(NamedTuple):
+    """The probes from `split` on lie at `delay`, which is `added` frames more than for those before."""
+
+    delay: int
+    added: int
+    split: int
+    coherence: Values  # of each probe
+    score: float  # their sum
+
+
 def find_edit(matches: list[Match], total: Signal, master: Signal) -> Edit | None:
     """The one change of delay that fits the probes best, if it fits them far better than any single delay.
 
@@ -36,30 +48,36 @@ def find_edit(matches: list[Match], total: Signal, master: Signal) -> Edit | Non
         return None
     delays = sorted({round(delay) for match in prominent for delay in match.delays}, key=abs)
     coherence = np.stack([_coherence(total, master, match.frame, delays) for match in matches], axis=1)
+    splices = list(_splices(delays, coherence))
+    best = max(splices, key=lambda splice: splice.score)
+    usual = np.quantile(best.coherence, USUAL)
+    if usual < LEAST_COHERENCE:
+        return None
+    unedited = coherence.sum(1).max()
+    edits = [
+        splice
+        for splice in splices
+        if splice.score > unedited + LEAST_GAIN * usual and abs(splice.added) > LEAST_EDIT_SECONDS * total.samplerate
+    ]
+    # In a loop several edits fit alike, but for the probe that lies across the true one. The lengths then decide.
+    least_score, longer = best.score - coherence.max(), master.frames - total.frames
+    if not (rivals := [splice for splice in edits if splice.score >= least_score]):
+        return None
+    chosen = min(rivals, key=lambda splice: (abs(splice.added - longer), -splice.score))
+    # Probes in a passage that was cut fit neither delay.
+    after = chosen.split + int((chosen.coherence[chosen.split :] > FITTING * usual).argmax())
+    return Edit(chosen.added, max(matches[after].frame + chosen.delay, 0))
+
+
+def _splices(delays: list[int], coherence: Values) -> Iterator[_Splice]:
+    """Each pair of delays, joined where that fits best. `coherence` is (delays, probes)."""
     early = coherence.cumsum(1)[:, :-1]
     late = coherence.sum(1, keepdims=True) - early
-    scores = early[:, None] + late[None]  # (first delay, second delay, last probe at the first)
-    best, jumps = scores.max(2), np.subtract.outer(delays, delays).T
-
-    def path_of(first: int, second: int) -> tuple[Values, int]:
-        split = int(scores[first, second].argmax()) + 1
-        return np.append(coherence[first, :split], coherence[second, split:]), split
-
-    usual = np.quantile(path_of(*divmod(int(best.argmax()), len(delays)))[0], USUAL)
-    is_edit = (best > coherence.sum(1).max() + LEAST_GAIN * usual) & (
-        np.abs(jumps) > LEAST_EDIT_SECONDS * total.samplerate
-    )
-    # In a loop several edits fit alike, but for the probe that lies across the true one. The lengths then decide.
-    rivals = np.argwhere(is_edit & (best >= best.max() - coherence.max()))
-    if usual < LEAST_COHERENCE or not len(rivals):
-        return None
-    first, second = min(
-        rivals, key=lambda pair: (abs(jumps[tuple(pair)] - (master.frames - total.frames)), -best[tuple(pair)])
-    )
-    path, split = path_of(first, second)
-    # Probes in a passage that was cut fit neither delay.
-    after = split + int((path[split:] > FITTING * usual).argmax())
-    return Edit(int(jumps[first, second]), max(matches[after].frame + delays[second], 0))
+    for first, second in product(range(len(delays)), repeat=2):
+        scores = early[first] + late[second]
+        split = int(scores.argmax()) + 1
+        joined = np.append(coherence[first, :split], coherence[second, split:])
+        yield _Splice(delays[second], delays[second] - delays[first], split, joined, scores.max())
 
 
 def _coherence(total: Signal, master: Signal, frame: int, delays: list[int]) -> Values:

@@ -56,10 +56,10 @@ def fit_stems(
     if master is None:
         return FittedStems(names, sources, total, None, Tally(FitReport(True, BEST_DB), total, 0.0, None))
 
-    null_test = _NullTest(master, total)
-    fit = null_test.passed(sources) or _fit(stems, total, master, null_test, origin, remainder is not None)
+    null_test, keeps_remainder = _NullTest(master, total), remainder is not None
+    fit = null_test.passed(sources) or _fit(stems, total, master, null_test, origin, keeps_remainder=keeps_remainder)
     fallback = LOSSY_MASTER_ADVICE if origin is MixOrigin.LOSSY_MASTER else REMAINDER_ADVICE
-    advice = None if remainder is not None else lambda: _cause(fit, master, origin) or fallback
+    advice = None if keeps_remainder else lambda: _cause(fit, master, origin) or fallback
     return FittedStems(names, fit.sources, master, fit.filters, Tally(fit.report, master, null_test.level, advice))
 
 
@@ -75,6 +75,7 @@ def _fit(
     master: Signal,
     null_test: _NullTest,
     origin: MixOrigin,
+    *,
     keeps_remainder: bool,
 ) -> _Fit:
     """The stems on the master's timeline, and their filters, unless the master was only moved or turned up or down."""
