@@ -2,7 +2,7 @@
 
 import { IsscodecError } from "../errors.ts";
 import { fetchWhole } from "../files/remote.ts";
-import type { Supply } from "./supply.ts";
+import type { Miss, Supply } from "./supply.ts";
 
 export const Status = {
   ok: 0,
@@ -43,10 +43,12 @@ export interface Supplies {
   audio?: Supply<Float32Array>;
 }
 
+type AnySupply = Supply<Uint8Array> | Supply<Float32Array>;
+
 export class Library {
   c!: Exports;
   #supplies: Supplies | undefined;
-  #fetchMissed: (() => Promise<void>) | undefined;
+  #lacking: { supply: AnySupply; start: number; count: number } | undefined;
 
   static async load(): Promise<Library> {
     const library = new Library();
@@ -72,15 +74,17 @@ export class Library {
    * straight after the last attempt, is the place to take results out of its memory.
    */
   async call(supplies: Supplies, attempt: () => number, finish?: () => void): Promise<number> {
+    const lastMiss = new Map<AnySupply, Miss>();
     for (;;) {
       this.#supplies = supplies;
       const status = attempt();
-      const fetchMissed = this.#fetchMissed;
-      this.#supplies = this.#fetchMissed = undefined;
+      const lacking = this.#lacking;
+      this.#supplies = this.#lacking = undefined;
       if (status === Status.noMemory) throw new IsscodecError("internal", "The browser ran out of memory.");
       if (status >= 0) finish?.();
-      if (status !== Status.again || !fetchMissed) return status;
-      await fetchMissed();
+      if (status !== Status.again || !lacking) return status;
+      const { supply, start, count } = lacking;
+      lastMiss.set(supply, await supply.fetchMissed(start, count, lastMiss.get(supply)));
     }
   }
 
@@ -89,15 +93,10 @@ export class Library {
     return [...new Float64Array(this.c.memory.buffer, this.c.results(), count)];
   }
 
-  #copy(
-    supply: Supply<Uint8Array> | Supply<Float32Array> | undefined,
-    start: number,
-    count: number,
-    to: number,
-  ): number {
+  #copy(supply: AnySupply | undefined, start: number, count: number, to: number): number {
     const values = supply?.held(start, count);
     if (!values) {
-      this.#fetchMissed ??= supply && (() => supply.fetchMissed(start, count));
+      this.#lacking ??= supply && { supply, start, count };
       return Status.again;
     }
     new Uint8Array(this.c.memory.buffer, to).set(new Uint8Array(values.buffer, values.byteOffset, values.byteLength));

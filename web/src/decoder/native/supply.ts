@@ -9,13 +9,19 @@ export interface Supplier<T> {
   read(start: number, stop: number): Promise<T>;
 }
 
+/** What was fetched when a call lacked something, of which `ahead` units were not asked for. */
+export interface Miss {
+  start: number;
+  stop: number;
+  ahead: number;
+}
+
 export class OverLimit extends Error {}
 
 /** What has been fetched for one task. It is all held until the task ends, so every repeated call gets further. */
 export class Supply<T extends Uint8Array | Float32Array> {
   readonly #supplier: Supplier<T>;
   readonly #held: { start: number; stop: number; values: T }[] = [];
-  #ahead = 0;
   #room: number;
 
   /** Fetching more than `limit` units in all fails with `OverLimit`. */
@@ -38,12 +44,16 @@ export class Supply<T extends Uint8Array | Float32Array> {
     this.#held.push({ start, stop, values: await this.#supplier.read(start, stop) });
   }
 
-  /** Fetches what a callback lacked. A call starts anew each time, so ever more is fetched for one that reads on. */
-  fetchMissed(start: number, count: number): Promise<void> {
+  /**
+   * Fetches what a callback lacked. A call starts anew each time, so ever more is fetched for one that reads on from its
+   * `last` miss. The misses of other calls do not count: neighbouring blocks would look like one long read.
+   */
+  async fetchMissed(start: number, count: number, last: Miss | undefined): Promise<Miss> {
     const [least, most] = this.#supplier.ahead;
-    const last = this.#held.at(-1);
-    const readsOn = last && last.start <= start && start <= last.stop + this.#ahead;
-    this.#ahead = readsOn ? Math.min(Math.max(4 * this.#ahead, least), most) : least;
-    return this.fetch(start, start + count + this.#ahead);
+    const readsOn = last && last.start <= start && start <= last.stop + last.ahead;
+    const ahead = readsOn ? Math.min(4 * last.ahead, most) : least;
+    const stop = start + count + ahead;
+    await this.fetch(start, stop);
+    return { start, stop, ahead };
   }
 }
